@@ -1,0 +1,142 @@
+package tree
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/yanggate/yanggate/schema"
+)
+
+// NewLeaf returns a leaf, or an entry of a leaf-list. The value must come from s.Type.
+func NewLeaf(s *schema.Node, value schema.Value) Node { return Node{schema: s, value: value} }
+
+// NewOpaque returns an anyxml or anydata node that holds content without a model.
+func NewOpaque(s *schema.Node, content Opaque) Node {
+	return Node{schema: s, body: &body{extra: &extra{opaque: content}}}
+}
+
+// NewEmpty returns the least instance that step selects: a list entry with just
+// its keys, a leaf-list entry, an empty list, or a node without children.
+func NewEmpty(step schema.Step) Node {
+	s := step.Node
+	switch {
+	case step.IsWholeList():
+		return Node{schema: s}
+	case s.Kind == schema.LeafList && len(step.Keys) == 1:
+		return NewLeaf(s, step.Keys[0])
+	}
+	keys := make([]Node, len(step.Keys))
+	for i, key := range step.Keys {
+		keys[i] = NewLeaf(s.Keys[i], key)
+	}
+	return Node{schema: s, body: &body{children: keys}}
+}
+
+// NewRoot returns an empty datastore.
+func NewRoot(model *schema.Model) Node { return NewEmpty(schema.Step{Node: model.Root}) }
+
+// NewBranch returns a node with children, given in any order: a root, container,
+// list entry, anydata, input, output or notification. Empty lists are left out.
+// The slice is copied. The path of a refusal, an [*Error], starts below the node.
+func NewBranch(s *schema.Node, children ...Node) (Node, error) {
+	own := make([]Node, 0, len(children))
+	sorted := true
+	for i := range children {
+		child := &children[i]
+		if child.schema == nil || child.body == nil && child.IsList() {
+			continue
+		}
+		if err := checkChild(s, *child); err != nil {
+			return Node{}, err
+		}
+		if len(own) > 0 && own[len(own)-1].schema.Index >= child.schema.Index {
+			sorted = false
+		}
+		own = append(own, *child)
+	}
+	if !sorted {
+		if err := sortChildren(s, own); err != nil {
+			return Node{}, err
+		}
+	}
+	for i, key := range s.Keys {
+		if i >= len(own) || own[i].schema != key {
+			return Node{}, Errorf(MissingElement, nil, "an entry of list %s lacks its key %s", s.Name, key.Name).WithAppTag(MissingKey)
+		}
+	}
+	if err := checkCases(own); err != nil {
+		return Node{}, err
+	}
+	return Node{schema: s, body: &body{children: own}}, nil
+}
+
+func checkChild(parent *schema.Node, child Node) error {
+	s := child.schema
+	if parent.Kind != schema.Anydata && (s.Parent != parent || s.Index < 0) {
+		return Errorf(UnknownElement, nil, "%s is not a data node of %s", s, parent)
+	}
+	if s.HasEntries() && !child.IsList() {
+		return Errorf(BadElement, nil, "an entry of %s stands outside its %s", s.Name, s.Kind)
+	}
+	return nil
+}
+
+func sortChildren(parent *schema.Node, children []Node) error {
+	if parent.Kind != schema.Anydata {
+		slices.SortFunc(children, func(a, b Node) int { return cmp.Compare(a.schema.Index, b.schema.Index) })
+	}
+	for i, child := range children {
+		earlier := children[:i]
+		if parent.Kind != schema.Anydata {
+			earlier = earlier[max(i-1, 0):]
+		}
+		if slices.ContainsFunc(earlier, func(other Node) bool { return other.schema == child.schema }) {
+			return Errorf(BadElement, schema.Path{{Node: child.schema}}, "%s is given twice", child.schema.Name).WithAppTag(Duplicate)
+		}
+	}
+	return nil
+}
+
+// checkCases refuses data for two cases of one choice (RFC 7950, Section 8.3.1).
+func checkCases(children []Node) error {
+	for i := range children {
+		s := children[i].schema
+		if s.Owner == s.Parent {
+			continue
+		}
+		for _, earlier := range children[:i] {
+			if choice := s.Excludes(earlier.schema); choice != nil && !earlier.IsVoid() && !children[i].IsVoid() {
+				return Errorf(BadElement, schema.Path{{Node: s}}, "%s and %s are in different cases of choice %s",
+					earlier.schema.Name, s.Name, choice.Name)
+			}
+		}
+	}
+	return nil
+}
+
+// NewList returns a list or leaf-list that keeps entries in the order given. The
+// slice is copied. The path of a refusal, an [*Error], starts with the entry.
+func NewList(s *schema.Node, entries ...Node) (Node, error) {
+	for i := range entries {
+		if entries[i].schema != s || entries[i].IsList() {
+			return Node{}, Errorf(BadElement, schema.Path{{Node: s}}, "item %d is not an entry of %s", i+1, s.Name)
+		}
+	}
+	list, repeated := buildList(s, entries)
+	if repeated.Exists() {
+		return Node{}, Errorf(InvalidValue, schema.Path{repeated.Step()}, "%s %s has this entry twice", s.Kind, s.Name).WithAppTag(Duplicate)
+	}
+	return list, nil
+}
+
+// WithAnnotations returns n, which is not a whole list, with other metadata.
+func (n Node) WithAnnotations(annotations ...Annotation) Node {
+	if len(annotations) == 0 && n.Annotations() == nil {
+		return n
+	}
+	if len(annotations) == 0 && !n.value.IsZero() {
+		return NewLeaf(n.schema, n.value)
+	}
+	n.body = &body{children: n.Children(), extra: &extra{annotations: slices.Clone(annotations), opaque: n.Opaque()}}
+	return n
+}
