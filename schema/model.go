@@ -8,6 +8,8 @@
 // it freely. Callers must treat every exported field as read-only.
 package schema
 
+import "slices"
+
 // SID is a YANG Schema Item iDentifier (RFC 9254, Section 3.2). Zero means none.
 type SID uint64
 
@@ -76,6 +78,7 @@ type Submodule struct {
 	Name     string
 	Revision string
 	Source   string
+	SID      SID
 }
 
 // Feature is a feature that a module defines.
@@ -102,15 +105,10 @@ type Identity struct {
 	Bases       []*Identity
 	SID         SID
 
-	index int // in Model.Identities
+	index      int // in Model.Identities
+	ancestors  []*Identity
+	importOnly bool // its module is not implemented, so it is no value
 }
 
 // DerivedFrom reports whether base is a proper ancestor of id (RFC 7950, Section 7.18.2).
-func (id *Identity) DerivedFrom(base *Identity) bool {
-	for _, parent := range id.Bases {
-		if parent == base || parent.DerivedFrom(base) {
-			return true
-		}
-	}
-	return false
-}
+func (id *Identity) DerivedFrom(base *Identity) bool { return slices.Contains(id.ancestors, base) }

@@ -63,6 +63,10 @@ type Type struct {
 	Bases          []*Identity
 	Members        []*Type // of a union, with nested unions flattened
 
+	// XPath is true for yang:xpath1.0 and what derives from it. Such a string has
+	// XML prefixes in XML, and module names elsewhere.
+	XPath bool
+
 	Path            *Expr // of a leafref
 	Target          *Node // the leaf or leaf-list that Path leads to
 	RequireInstance bool  // of a leafref or instance-identifier

@@ -215,7 +215,7 @@ func (t *Type) parseIdentity(text string, names Names) (Value, error) {
 	}
 	var allowed []string
 	for _, id := range t.model.Identities {
-		if t.missingBase(id) == nil {
+		if t.missingBase(id) == nil && !id.importOnly {
 			allowed = append(allowed, id.QName)
 		}
 	}
@@ -226,6 +226,9 @@ func (t *Type) parseIdentity(text string, names Names) (Value, error) {
 func (t *Type) FromIdentity(id *Identity) (Value, error) {
 	if base := t.missingBase(id); base != nil {
 		return Value{}, datatypeError(id.QName, "is not derived from the identity "+base.QName)
+	}
+	if id.importOnly {
+		return Value{}, datatypeError(id.QName, "is in a module that is only imported; implement "+id.Module.Name+" with --yang (RFC 7950, Section 9.10.2)")
 	}
 	return Value{typ: t, text: id.QName, num: uint64(id.index)}, nil
 }

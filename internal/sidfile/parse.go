@@ -139,6 +139,9 @@ func (r *reader) item() error {
 		}
 		return r.in.SkipValue()
 	})
+	if item.Namespace == "rpc" || item.Namespace == "action" || item.Namespace == "notification" {
+		item.Namespace = Data // early drafts kept them apart
+	}
 	switch {
 	case err != nil:
 		return err
