@@ -1,0 +1,231 @@
+package coapnet
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/maphash"
+	"slices"
+	"time"
+
+	"github.com/plgd-dev/go-coap/v3/message"
+	"github.com/plgd-dev/go-coap/v3/message/codes"
+	"go.uber.org/zap"
+)
+
+const (
+	// headerRoom is more than the header and options of any response.
+	headerRoom = 128
+	// A snapshot up to lingerSize outlives its last block, for a client that asks
+	// for a block again under a new message ID.
+	lingerSize = 64 << 10
+)
+
+// shape is how a request wants its response, and its notifications, cut up.
+type shape struct {
+	request *packet
+	szx     uint8
+	whole   int // the largest payload that needs no blocks
+}
+
+func (s *Server) shapeOf(j *job) shape {
+	sh := shape{request: &j.packet, szx: largestSZX, whole: blockSize(largestSZX)}
+	if j.peer.transport.reliable() {
+		s.mu.Lock()
+		sh.whole = max(min(j.peer.maxMessage, maxResponseFrame)-headerRoom, blockSize(0))
+		s.mu.Unlock()
+		sh.szx = szxWithin(sh.whole)
+	}
+	asked := j.block2
+	if !asked.present {
+		asked = j.block1 // a client that sends small blocks cannot take large ones
+	}
+	if asked.present && asked.szx != bertSZX {
+		sh.szx = min(sh.szx, asked.szx)
+		sh.whole = blockSize(sh.szx)
+	}
+	return sh
+}
+
+// download is the snapshot of a response that the client fetches block by block.
+type download struct {
+	key      transferKey
+	token    token
+	question uint64 // hash of the request's payload
+	response packet
+	szx      uint8
+	next     int // the offset that the client should ask for next
+	finished bool
+	observer *observer // whose notification this is, if any
+	touched  time.Time
+	expires  time.Time
+}
+
+// prepare returns r as one packet or, if it needs blocks, as a snapshot to store.
+func (s *Server) prepare(r Response, sh shape) (packet, *download) {
+	if !isResponse(r.Code) || r.Code > 0xff || len(r.ETag) > message.MaxTokenSize {
+		s.log.Error("CoAP handler returned an invalid code or ETag", zap.Uint16("code", uint16(r.Code)), zap.Int("etag_bytes", len(r.ETag)))
+		return packet{code: codes.InternalServerError}, nil
+	}
+	res := responsePacket(r)
+	if len(r.Payload) <= sh.whole {
+		if sh.request.block2.present && len(r.Payload) > 0 && len(r.Payload) <= blockSize(sh.szx) {
+			res.block2 = blockAt(0, sh.szx, false)
+		}
+		return res, nil
+	}
+	if len(r.Payload) > maxBlockNum*blockSize(sh.szx) {
+		return diagnostic(codes.InternalServerError, "the response has %d bytes, too many for blocks of %d", len(r.Payload), blockSize(sh.szx)), nil
+	}
+	if res.etags == nil {
+		res.etags = s.contentTag(r.Payload)
+	}
+	return packet{}, &download{
+		key: sh.request.transferKey(), token: sh.request.token, question: maphash.Bytes(s.seed, sh.request.payload),
+		response: res, szx: sh.szx,
+	}
+}
+
+func (s *Server) contentTag(payload []byte) [][]byte {
+	return [][]byte{binary.BigEndian.AppendUint64(nil, maphash.Bytes(s.seed, payload))}
+}
+
+// storeLocked keeps d and returns its first block, or the reason that it cannot.
+// The observer may be nil.
+func (s *Server) storeLocked(p *peer, d *download, o *observer) packet {
+	if p.unverified {
+		return s.challengeLocked(p)
+	}
+	if o != nil && o.source != nil && !o.ended && isSuccess(d.response.code) {
+		d.observer = o
+	}
+	s.supersedeLocked(p, d)
+	// A write has happened by now, so only a lack of memory withholds its result.
+	if isSafe(d.key.method) && d.observer == nil && p.transfers >= s.limits.PeerTransfers {
+		return s.busyLocked("too many block-wise transfers are open")
+	}
+	if !s.reserveLocked(p, d.cost()) {
+		if isSafe(d.key.method) {
+			return s.busyLocked(noRoom)
+		}
+		s.stats.Refused++
+		return diagnostic(codes.InternalServerError, "the request ran, with code %d.%02d, but %s to send the response",
+			uint8(d.response.code>>5), uint8(d.response.code&31), noRoom)
+	}
+	if p.downloads == nil {
+		p.downloads = map[transferKey][]*download{}
+	}
+	p.downloads[d.key] = append(p.downloads[d.key], d)
+	s.stats.Transfers++
+	if d.observer == nil {
+		p.transfers++
+	} else {
+		s.holdLocked(o, d)
+	}
+	return s.blockLocked(p, d, 0, d.szx)
+}
+
+// cost includes the bookkeeping, which outweighs a small payload.
+func (d *download) cost() int { return len(d.response.payload) + len(d.key.uri) + 512 }
+
+// supersedeLocked drops the snapshots that a follow-up could mistake for d.
+func (s *Server) supersedeLocked(p *peer, d *download) {
+	for _, old := range slices.Clone(p.downloads[d.key]) {
+		if old.question != d.question && !old.finished {
+			continue
+		}
+		// A client in the middle of the old one must be able to tell.
+		if !old.finished && old.next > blockSize(old.szx) && bytes.Equal(old.response.etag(), d.response.etag()) &&
+			!bytes.Equal(old.response.payload, d.response.payload) {
+			d.response.etags = s.contentTag(d.response.payload)
+		}
+		s.dropDownloadLocked(p, old)
+	}
+}
+
+// nextBlockLocked answers a request for a later block. It never runs the handler:
+// that could repeat a write, or join the blocks of two states.
+func (s *Server) nextBlockLocked(j *job) packet {
+	d := s.findLocked(j)
+	switch {
+	case d == nil:
+		return diagnostic(codes.RequestEntityIncomplete, "block %d belongs to no transfer; start again at block 0", j.block2.num)
+	case j.block2.offset() >= len(d.response.payload):
+		return diagnostic(codes.BadRequest, "block %d starts past the end, at byte %d of %d", j.block2.num, j.block2.offset(), len(d.response.payload))
+	}
+	return s.blockLocked(j.peer, d, j.block2.offset(), min(j.block2.szx, d.szx))
+}
+
+// findLocked returns the snapshot that a follow-up belongs to. libcoap repeats
+// neither the payload nor the token, which leaves the position and the age.
+func (s *Server) findLocked(j *job) *download {
+	var best *download
+	bestScore, question := -1, maphash.Bytes(s.seed, j.payload)
+	for _, d := range j.peer.downloads[j.transferKey()] {
+		if len(j.payload) > 0 && !j.block1.present && d.question != question {
+			continue
+		}
+		score := 0
+		if d.token == j.token && j.token.size > 0 {
+			score += 2
+		}
+		if d.next == j.block2.offset() {
+			score++
+		}
+		if score >= bestScore {
+			best, bestScore = d, score
+		}
+	}
+	return best
+}
+
+func (s *Server) blockLocked(p *peer, d *download, offset int, szx uint8) packet {
+	res, size := d.response, len(d.response.payload)
+	d.next = min(offset+blockSize(szx), size)
+	d.touched = time.Now()
+	d.expires = d.touched.Add(s.timing.Transfer)
+	res.payload = res.payload[offset:d.next]
+	res.block2, res.size2 = blockAt(offset, szx, d.next < size), numberOf(size)
+	switch {
+	case d.next < size:
+	case size > lingerSize:
+		s.dropDownloadLocked(p, d)
+	default:
+		s.finishLocked(p, d)
+		s.lingerLocked(p, d)
+	}
+	return res
+}
+
+// lingerLocked makes d the one finished snapshot that p keeps.
+func (s *Server) lingerLocked(p *peer, d *download) {
+	if p.lingering != nil && p.lingering != d {
+		s.dropDownloadLocked(p, p.lingering)
+	}
+	p.lingering = d
+}
+
+func (s *Server) finishLocked(p *peer, d *download) {
+	if d.finished {
+		return
+	}
+	d.finished = true
+	s.stats.Transfers--
+	if o := d.observer; o == nil {
+		p.transfers--
+	} else if o.download == d {
+		s.resumeLocked(o)
+	}
+}
+
+func (s *Server) dropDownloadLocked(p *peer, d *download) {
+	s.finishLocked(p, d)
+	s.releaseLocked(p, d.cost())
+	if p.lingering == d {
+		p.lingering = nil
+	}
+	if rest := slices.DeleteFunc(p.downloads[d.key], func(other *download) bool { return other == d }); len(rest) > 0 {
+		p.downloads[d.key] = rest
+	} else {
+		delete(p.downloads, d.key)
+	}
+}

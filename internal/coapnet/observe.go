@@ -1,0 +1,239 @@
+package coapnet
+
+import (
+	"time"
+
+	"github.com/plgd-dev/go-coap/v3/message/codes"
+)
+
+const (
+	observeRegister   = 0
+	observeDeregister = 1
+	sequenceMask      = 1<<24 - 1
+
+	// stallTimeouts is how many AckTimeouts a client may rest between two blocks
+	// of a notification before the next notification goes ahead.
+	stallTimeouts = 8
+)
+
+// observer is one entry in the list of observers (RFC 7641, Section 4.1).
+type observer struct {
+	peer   *peer
+	token  token
+	source Source
+	shape  shape
+
+	download *download // the notification that the client is still fetching
+	stall    *time.Timer
+	dirty    bool // the source may have news
+	queued   bool // in peer.woken
+	busy     bool // a goroutine is using the source, or sending what it gave
+	ended    bool
+}
+
+func (p *packet) registers() bool {
+	return isSafe(p.code) && p.observe == number{observeRegister, true}
+}
+
+// updateObserversLocked ends the observation that j cancels or replaces, and
+// starts the one that it asks for. Without room, j is served as a plain request.
+func (s *Server) updateObserversLocked(j *job) {
+	p := j.peer
+	if !isSafe(j.code) || !j.observe.present || j.observe.value > observeDeregister {
+		return
+	}
+	if old := p.observers[j.token]; old != nil {
+		s.endLocked(old)
+	}
+	if !j.registers() || p.unverified {
+		return
+	}
+	if len(p.observers) >= s.limits.PeerObservers || s.stats.Observers >= s.limits.Observers {
+		s.stats.Refused++
+		return
+	}
+	if p.observers == nil {
+		p.observers = map[token]*observer{}
+	}
+	j.observer = &observer{peer: p, token: j.token, busy: true}
+	p.observers[j.token] = j.observer
+	s.peers.file(p)
+	s.stats.Observers++
+	s.sources.Add(1)
+}
+
+// numberLocked marks res as a notification, or ends o if res is its last.
+func (s *Server) numberLocked(o *observer, res *packet) {
+	if o.source == nil || o.ended || !isSuccess(res.code) {
+		s.endLocked(o)
+		return
+	}
+	o.peer.sequence++
+	res.observe = number{o.peer.sequence & sequenceMask, true}
+}
+
+// releaseObserverLocked follows the use of a busy observer.
+func (s *Server) releaseObserverLocked(o *observer, keep bool) {
+	if !keep {
+		s.endLocked(o)
+	}
+	o.busy = false
+	if o.ended {
+		go s.retire(o)
+	}
+	s.scheduleLocked(o)
+}
+
+func (s *Server) endLocked(o *observer) {
+	if o.ended {
+		return
+	}
+	o.ended = true
+	delete(o.peer.observers, o.token)
+	s.peers.file(o.peer)
+	s.stats.Observers--
+	s.resumeLocked(o)
+	if !o.busy {
+		go s.retire(o)
+	}
+}
+
+func (s *Server) endAllLocked(p *peer) {
+	for _, o := range p.observers {
+		s.endLocked(o)
+	}
+}
+
+func (s *Server) retire(o *observer) {
+	defer s.sources.Done()
+	s.closeSource(o.source)
+}
+
+func (s *Server) closeSource(source Source) {
+	if source != nil {
+		s.protect(source.Close)
+	}
+}
+
+func (s *Server) wake(o *observer) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	o.dirty = true
+	s.scheduleLocked(o)
+}
+
+func (s *Server) scheduleLocked(o *observer) {
+	if !o.dirty || o.queued || o.busy || o.ended || o.download != nil {
+		return
+	}
+	p := o.peer
+	o.queued = true
+	p.woken = append(p.woken, o)
+	if !p.notifying {
+		p.notifying = true
+		go s.notifyAll(p)
+	}
+}
+
+// holdLocked keeps back o's next notification while the client fetches d.
+// Otherwise state that changes faster than it can be fetched would never arrive.
+func (s *Server) holdLocked(o *observer, d *download) {
+	patience := stallTimeouts * s.timing.AckTimeout
+	o.download = d
+	o.stall = time.AfterFunc(patience, func() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		if o.download != d {
+			return
+		}
+		if rest := patience - time.Since(d.touched); rest > 0 {
+			o.stall.Reset(rest)
+			return
+		}
+		s.resumeLocked(o)
+	})
+}
+
+func (s *Server) resumeLocked(o *observer) {
+	if o.download != nil {
+		o.stall.Stop()
+		o.download, o.stall = nil, nil
+		s.scheduleLocked(o)
+	}
+}
+
+// notifyAll serves p's woken observers in turn, so that one notification at a
+// time is in flight to p (RFC 7641, Section 4.5.1).
+func (s *Server) notifyAll(p *peer) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for len(p.woken) > 0 {
+		o := p.woken[0]
+		p.woken[0], p.woken = nil, p.woken[1:]
+		if o.queued = false; o.ended {
+			continue
+		}
+		o.dirty, o.busy = false, true
+		s.mu.Unlock()
+		keep := s.notify(o)
+		s.mu.Lock()
+		s.releaseObserverLocked(o, keep)
+	}
+	p.woken, p.notifying = nil, false
+}
+
+// notify sends o's next notification, if it has one, and reports whether the
+// observation may go on. Every notification is confirmable, because any may be
+// the last for a long time.
+func (s *Server) notify(o *observer) bool {
+	p := o.peer
+	response, news := Response{Code: codes.InternalServerError}, true
+	s.protect(func() { response, news = o.source.Next(p.ctx) })
+	if !news {
+		return true
+	}
+	res, snapshot := s.prepare(response, o.shape)
+
+	s.mu.Lock()
+	if o.ended {
+		s.mu.Unlock()
+		return false
+	}
+	if snapshot != nil {
+		res = s.storeLocked(p, snapshot, o)
+	}
+	s.numberLocked(o, &res)
+	o.dirty = true
+	s.stats.Notifications++
+	s.mu.Unlock()
+
+	res.token = o.token
+	if p.transport.reliable() {
+		s.send(p, res.encode(p.transport))
+		return true
+	}
+	return s.confirmAlive(p, &res) == acknowledged
+}
+
+// probe pings an observer that has been silent for long.
+func (s *Server) probe(p *peer) {
+	s.confirmAlive(p, &packet{})
+	s.mu.Lock()
+	p.probing = false
+	s.mu.Unlock()
+}
+
+// confirmAlive sends m, and ends all of p's observations if nothing at all is
+// heard from p while it tries.
+func (s *Server) confirmAlive(p *peer, m *packet) outcome {
+	start := time.Now()
+	result := s.confirm(p, m, func() {})
+	if result == unanswered {
+		s.mu.Lock()
+		if p.heard.Before(start) {
+			s.endAllLocked(p)
+		}
+		s.mu.Unlock()
+	}
+	return result
+}
