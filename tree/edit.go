@@ -153,34 +153,3 @@ func (n Node) Move(path schema.Path, index int) (Node, error) {
 	list = list.withoutEntry(step.Keys).insertEntry(index, entry)
 	return n.put(path.Parent(), parent.withChild(list)), nil
 }
-
-// Merge returns n with other, an instance of the same node, laid over it (RFC
-// 6241, Section 7.2). Either may not exist. Anydata, anyxml and lists whose
-// entries have no identity are replaced whole.
-func (n Node) Merge(other Node) Node {
-	switch {
-	case !other.Exists():
-		return n
-	case !n.Exists() || n == other || other.isAtomic():
-		return other
-	case other.IsList():
-		var buf keyBuffer
-		for entry := range other.Entries() {
-			n = n.withEntry(n.Entry(entry.appendKeys(buf[:0])...).Merge(entry))
-		}
-		return n
-	}
-	for _, child := range other.Children() {
-		n = n.withChild(n.Child(child.schema).Merge(child))
-	}
-	if annotations := other.Annotations(); annotations != nil {
-		return n.WithAnnotations(annotations...)
-	}
-	return n
-}
-
-// isAtomic reports whether n is only ever replaced whole.
-func (n Node) isAtomic() bool {
-	kind := n.schema.Kind
-	return !n.value.IsZero() || kind == schema.Anydata || kind == schema.Anyxml || n.IsList() && !n.schema.Keyed()
-}
