@@ -1,0 +1,248 @@
+package codec
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"io"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/yanggate/yanggate/tree"
+)
+
+const (
+	restconfNamespace     = "urn:ietf:params:xml:ns:yang:ietf-restconf"
+	notificationNamespace = "urn:ietf:params:xml:ns:netconf:notification:1.0"
+	xmlNamespace          = "http://www.w3.org/XML/1998/namespace"
+	xmlSpace              = " \t\r\n"
+
+	// The attribute that marks a default is not in its module's namespace (RFC 6243, Section 6).
+	defaultsNamespace = "urn:ietf:params:xml:ns:netconf:default:1.0"
+	defaultsModule    = "ietf-netconf-with-defaults"
+)
+
+func isNETCONF(namespace string) bool {
+	return namespace == "urn:ietf:params:xml:ns:netconf:base:1.0" ||
+		namespace == "urn:ietf:params:xml:ns:yang:ietf-netconf-nmda"
+}
+
+// xmlSource shows an element as a key, "module:name", and its content as the
+// value. The document is an object, and there are no arrays. It resolves
+// namespaces itself, because values use their prefixes too.
+type xmlSource struct {
+	*input
+	tokens     *xml.Decoder
+	open       []xmlElement
+	attributes []xml.Attr        // of the element just started
+	namespaces map[string]string // by prefix; the default one is under ""
+	shadowed   []xmlBinding      // what to restore as elements end
+	text       []byte
+	added      int // bytes of declarations copied into opaque content
+}
+
+type xmlElement struct {
+	name     xml.Name // with its prefix as Space
+	shadowed int
+}
+
+type xmlBinding struct{ prefix, namespace string }
+
+func newXMLSource(in *input) *xmlSource {
+	s := &xmlSource{input: in, tokens: xml.NewDecoder(bytes.NewReader(in.data))}
+	s.namespaces = map[string]string{"xml": xmlNamespace}
+	s.tokens.CharsetReader = func(charset string, text io.Reader) (io.Reader, error) {
+		// UTF-16 could not have been read this far, had it not been converted.
+		isConverted := strings.HasPrefix(strings.ToLower(charset), "utf-16")
+		if isConverted || !bytes.ContainsFunc(in.data, func(r rune) bool { return r >= utf8.RuneSelf }) {
+			return text, nil
+		}
+		return nil, errors.New("use UTF-8")
+	}
+	return s
+}
+
+var latin1Declaration = regexp.MustCompile(`(?i)^<\?xml[^>]*\sencoding\s*=\s*["'](iso-8859-1|latin1)["']`)
+
+// fromLatin1 converts a document that declares ISO 8859-1, and returns any other as it is.
+func fromLatin1(data []byte) []byte {
+	match := latin1Declaration.FindSubmatchIndex(data)
+	if match == nil {
+		return data
+	}
+	text := append(bytes.Clone(data[:match[2]]), "UTF-8"...)
+	for _, c := range data[match[3]:] {
+		text = utf8.AppendRune(text, rune(c))
+	}
+	return text
+}
+
+func (s *xmlSource) atTop() bool { return len(s.open) == 0 }
+
+// token returns the next start tag, end tag or text, with the offset at which it
+// starts. It returns nil at the end of the input.
+func (s *xmlSource) token() (xml.Token, int) {
+	for !s.broken {
+		start := s.pos
+		token, err := s.tokens.RawToken()
+		s.pos = int(s.tokens.InputOffset())
+		if err != nil {
+			s.stop(err)
+			break
+		}
+		switch t := token.(type) {
+		case xml.StartElement:
+			s.startElement(t, start)
+		case xml.EndElement:
+			s.endElement(t, start)
+		case xml.CharData:
+		case xml.Directive:
+			s.malformed(start, "a document type declaration is not allowed")
+		default:
+			continue
+		}
+		if !s.broken {
+			return token, start
+		}
+	}
+	return nil, s.pos
+}
+
+func (s *xmlSource) stop(err error) {
+	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
+		s.malformed(s.pos, "malformed XML: %.200s", syntax.Msg)
+	} else if !errors.Is(err, io.EOF) {
+		s.malformed(s.pos, "malformed XML: %.200s", strings.TrimPrefix(err.Error(), "xml: "))
+	} else if !s.atTop() {
+		s.malformed(s.pos, "malformed XML: element %s is not closed", quote(s.open[len(s.open)-1].name.Local))
+	}
+}
+
+// declaredPrefix returns the prefix that an attribute binds, if it is a declaration.
+func declaredPrefix(name xml.Name) (string, bool) {
+	if name.Space == "xmlns" {
+		return name.Local, true
+	}
+	return "", name.Space == "" && name.Local == "xmlns"
+}
+
+func (s *xmlSource) startElement(t xml.StartElement, start int) {
+	s.descend()
+	s.open, s.attributes = append(s.open, xmlElement{t.Name, len(s.shadowed)}), t.Attr
+	for _, a := range t.Attr {
+		if prefix, ok := declaredPrefix(a.Name); ok {
+			s.shadowed = append(s.shadowed, xmlBinding{prefix, s.namespaces[prefix]})
+			s.namespaces[prefix] = a.Value
+		}
+	}
+	s.checkName(t.Name, start)
+	seen := make(map[xml.Name]bool)
+	for _, a := range t.Attr {
+		if a.Name.Space != "xmlns" {
+			s.checkName(a.Name, start)
+		}
+		if seen[a.Name] {
+			s.malformed(start, "malformed XML: attribute %s is given twice", quote(a.Name.Local))
+		}
+		seen[a.Name] = true
+	}
+}
+
+func (s *xmlSource) checkName(name xml.Name, start int) {
+	if name.Space != "" && s.namespaces[name.Space] == "" {
+		s.malformed(start, "malformed XML: the prefix %s is not declared", quote(name.Space))
+	} else if strings.Contains(name.Local, ":") {
+		s.malformed(start, "malformed XML: %s is not a name", quote(name.Local))
+	}
+}
+
+func (s *xmlSource) endElement(t xml.EndElement, start int) {
+	if s.atTop() {
+		s.malformed(start, "malformed XML: element %s ends, but has not begun", quote(t.Name.Local))
+		return
+	}
+	if name := s.open[len(s.open)-1].name; name != t.Name {
+		s.malformed(start, "malformed XML: element %s is closed by %s", quote(name.Local), quote(t.Name.Local))
+	}
+}
+
+// close forgets the element whose end tag has been read. Until then, its
+// declarations still apply to its value.
+func (s *xmlSource) close() {
+	if s.atTop() {
+		return
+	}
+	element := s.open[len(s.open)-1]
+	for i := len(s.shadowed) - 1; i >= element.shadowed; i-- {
+		s.namespaces[s.shadowed[i].prefix] = s.shadowed[i].namespace
+	}
+	s.open, s.shadowed = s.open[:len(s.open)-1], s.shadowed[:element.shadowed]
+	s.depth--
+}
+
+func (s *xmlSource) beginObject() bool { return true }
+func (s *xmlSource) beginArray() bool  { return false }
+func (s *xmlSource) nextItem() bool    { return false }
+func (s *xmlSource) describe() string  { return "an element" }
+
+// finish has nothing to do: the document, as an object, ends where the input does.
+func (s *xmlSource) finish() {}
+
+func (s *xmlSource) nextKey() bool {
+	for {
+		token, start := s.token()
+		switch t := token.(type) {
+		case xml.StartElement:
+			s.start = start
+			s.setKey(t.Name)
+			return true
+		case xml.CharData:
+			if text := bytes.Trim(t, xmlSpace); len(text) > 0 && s.atTop() {
+				s.malformed(start, "malformed XML: the text %s stands outside any element", quote(text))
+			} else if len(text) > 0 {
+				s.refuse(start, tree.InvalidValue, "only elements may stand here, not the text %s", quote(text))
+			}
+		default:
+			s.close()
+			return false
+		}
+	}
+}
+
+func (s *xmlSource) setKey(name xml.Name) {
+	namespace, qualified := s.namespaces[name.Space], s.key.name[:0]
+	if module := s.Model.ModuleByNamespace(namespace); module != nil && namespace != "" {
+		qualified, namespace = append(append(qualified, module.Name...), ':'), ""
+	} else if namespace == restconfNamespace {
+		qualified, namespace = append(qualified, "ietf-restconf:"...), ""
+	}
+	s.key = key{name: append(qualified, name.Local...), namespace: namespace}
+}
+
+func (s *xmlSource) skip() {
+	for level := len(s.open); len(s.open) >= level && !s.broken; {
+		switch token, _ := s.token(); token.(type) {
+		case xml.EndElement:
+			s.close()
+		case nil:
+			return
+		}
+	}
+}
+
+// content returns the text of the current element, and leaves it to be closed.
+func (s *xmlSource) content() (text []byte, err error) {
+	s.text = s.text[:0]
+	for {
+		switch token, _ := s.token(); t := token.(type) {
+		case xml.CharData:
+			s.text = append(s.text, t...)
+		case xml.StartElement:
+			err = invalid("a value must be text, but holds the element %s", quote(t.Name.Local))
+			s.skip()
+		default:
+			return s.text, err
+		}
+	}
+}
