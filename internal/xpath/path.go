@@ -1,0 +1,101 @@
+package xpath
+
+import (
+	"slices"
+
+	"github.com/yanggate/yanggate/internal/xpath/syntax"
+)
+
+// follow evaluates the path t as far as steps go.
+func (v *View) follow(t *term, steps []step, at focus) []*Node {
+	from := at.node
+	switch t.origin {
+	case fromCurrent:
+		from = v.current
+	case fromRoot:
+		from = v.Root()
+	}
+	var nodes []*Node
+	if t.origin == fromStart {
+		nodes = v.filter(slices.Clone(v.nodes(t.start, at)), t.filters)
+		v.spend(len(nodes))
+	} else {
+		for len(t.filters) == 0 && len(steps) > 0 && steps[0].isUp() && from.Parent != nil {
+			from, steps = from.Parent, steps[1:]
+		}
+		nodes = v.filter([]*Node{from}, t.filters)
+	}
+	for i := range steps {
+		nodes = v.take(&steps[i], nodes)
+	}
+	return nodes
+}
+
+// isUp reports whether s is "..".
+func (s *step) isUp() bool {
+	return s.axis == syntax.Parent && s.test == syntax.AnyNode && len(s.predicates) == 0
+}
+
+// take applies one step to each node of a set.
+func (v *View) take(s *step, from []*Node) []*Node {
+	var out []*Node
+	ordered := s.axis == syntax.Child || s.axis == syntax.Self || len(from) == 1 && s.axis <= syntax.DescendantOrSelf
+	for _, n := range from {
+		if !v.spend(1) {
+			return nil
+		}
+		start := len(out)
+		out = v.appendAxis(out, n, s)
+		out = out[:start+len(v.filter(out[start:], s.predicates))]
+		ordered = ordered && n.depth == from[0].depth
+	}
+	if ordered || v.err != nil {
+		return out
+	}
+	return inOrder(out)
+}
+
+// filter keeps, in place, the nodes that pass each predicate in turn.
+func (v *View) filter(nodes []*Node, predicates []*term) []*Node {
+	for _, predicate := range predicates {
+		kept := nodes[:0]
+		for i, n := range nodes {
+			at := focus{n, i + 1, len(nodes)}
+			if predicate.typ == syntax.NumberType {
+				if v.number(predicate, at) == float64(at.position) {
+					kept = append(kept, n)
+				}
+			} else if v.boolean(predicate, at) {
+				kept = append(kept, n)
+			}
+		}
+		nodes = kept
+	}
+	return nodes
+}
+
+// count returns the size of a node-set without visiting the entries of a list
+// at which it ends.
+func (v *View) count(t *term, at focus) int {
+	if t.kind != pathTerm || t.shared || len(t.steps) == 0 {
+		return len(v.nodes(t, at))
+	}
+	last := &t.steps[len(t.steps)-1]
+	if last.axis != syntax.Child || last.qname == "" || len(last.predicates) > 0 {
+		return len(v.nodes(t, at))
+	}
+	total := 0
+	for _, parent := range v.follow(t, t.steps[:len(t.steps)-1], at) {
+		if !v.spend(1) {
+			return 0
+		}
+		s, _ := last.only(parent.Schema)
+		if s == nil || !s.HasEntries() || parent.kind != element || len(v.masks) > 0 && HasWhen(s) {
+			total += len(v.appendChildren(nil, parent, last))
+			continue
+		}
+		list, _ := v.Member(parent, s)
+		total += list.Len()
+	}
+	return total
+}
