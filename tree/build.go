@@ -64,7 +64,8 @@ func NewBranch(s *schema.Node, children ...Node) (Node, error) {
 			return Node{}, Errorf(MissingElement, nil, "an entry of list %s lacks its key %s", s.Name, key.Name).WithAppTag(MissingKey)
 		}
 	}
-	if err := checkCases(own); err != nil {
+	own, err := oneCaseEach(own)
+	if err != nil {
 		return Node{}, err
 	}
 	return Node{schema: s, body: &body{children: own}}, nil
@@ -97,18 +98,33 @@ func sortChildren(parent *schema.Node, children []Node) error {
 	return nil
 }
 
-// checkCases refuses data for two cases of one choice (RFC 7950, Section 8.3.1).
-func checkCases(children []Node) error {
-	for i := range children {
+// oneCaseEach refuses data for two cases of one choice (RFC 7950, Section 8.3.1).
+// An empty container is no data, and is dropped if another case has some.
+func oneCaseEach(children []Node) ([]Node, error) {
+	for i := 0; i < len(children); i++ {
 		s := children[i].schema
 		if s.Owner == s.Parent {
 			continue
 		}
-		for _, earlier := range children[:i] {
-			if choice := s.Excludes(earlier.schema); choice != nil && !earlier.IsVoid() && !children[i].IsVoid() {
-				return Errorf(BadElement, schema.Path{{Node: s}}, "%s and %s are in different cases of choice %s",
-					earlier.schema.Name, s.Name, choice.Name)
-			}
+		rival := rivalOf(s, children)
+		switch {
+		case rival == nil:
+		case children[i].IsVoid():
+			children = slices.Delete(children, i, i+1)
+			i--
+		default:
+			return nil, Errorf(BadElement, schema.Path{{Node: rival}}, "%s and %s are in different cases of choice %s",
+				s.Name, rival.Name, s.Excludes(rival).Name)
+		}
+	}
+	return children, nil
+}
+
+// rivalOf returns a sibling with data in another case of a choice than s, or nil.
+func rivalOf(s *schema.Node, siblings []Node) *schema.Node {
+	for i := 0; s.Owner != s.Parent && i < len(siblings); i++ {
+		if s.Excludes(siblings[i].schema) != nil && !siblings[i].IsVoid() {
+			return siblings[i].schema
 		}
 	}
 	return nil

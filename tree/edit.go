@@ -78,6 +78,9 @@ func (n Node) withChild(child Node) Node {
 	if child.body == nil && child.IsList() {
 		return n.withoutChild(s)
 	}
+	if rivalOf(s, n.Children()) != nil && child.IsVoid() {
+		return n
+	}
 	var children []Node
 	switch i, found := n.childIndex(s); {
 	case found && n.body.children[i] == child:

@@ -29,7 +29,7 @@ func (n Node) merge(other Node, keep bool) Node {
 		return n.mergeEntries(other, keep)
 	}
 	for _, child := range other.Children() {
-		if !keep || !n.excludes(child.schema) {
+		if !keep || rivalOf(child.schema, n.Children()) == nil {
 			n = n.withChild(n.Child(child.schema).merge(child, keep))
 		}
 	}
@@ -58,13 +58,6 @@ func (n Node) mergeEntries(other Node, keep bool) Node {
 	}
 	list, _ := buildList(n.schema, entries)
 	return list
-}
-
-// excludes reports whether a child of n is in another case of a choice than s.
-func (n Node) excludes(s *schema.Node) bool {
-	return s.Owner != s.Parent && slices.ContainsFunc(n.Children(), func(child Node) bool {
-		return s.Excludes(child.schema) != nil && !child.IsVoid()
-	})
 }
 
 // isAtomic reports whether n is only ever replaced whole.
