@@ -1,0 +1,98 @@
+package datastore
+
+import (
+	"time"
+
+	"github.com/yanggate/yanggate/internal/btree"
+	"github.com/yanggate/yanggate/schema"
+	"github.com/yanggate/yanggate/tree"
+)
+
+// changeTimes records when nodes last changed. It is a persistent trie with a node
+// only for what was edited, so data that is loaded and left alone costs nothing.
+// A leaf has the time of its parent, as RFC 8040, Section 3.5.1 allows.
+type changeTimes struct {
+	written  int64 // Unix time at which the whole subtree was last put in place
+	modified int64 // of the last change anywhere in it
+	below    btree.Map[string, *changeTimes]
+}
+
+func newChangeTimes(now time.Time) *changeTimes {
+	return &changeTimes{written: now.Unix(), modified: now.Unix()}
+}
+
+// stepKey identifies a step among those below one node.
+func stepKey(step schema.Step) string {
+	if len(step.Keys) == 0 {
+		return step.Node.Member
+	}
+	var buf [96]byte
+	key := append(buf[:0], step.Node.Member...)
+	for _, value := range step.Keys {
+		key = value.Append(append(key, 0))
+	}
+	return string(key)
+}
+
+// timed reports whether step has a time of its own.
+func timed(step schema.Step) bool {
+	return step.Node.Kind == schema.Container || step.Node.Kind == schema.List && step.IsEntry()
+}
+
+func (t *changeTimes) of(path schema.Path) time.Time {
+	for _, step := range path {
+		if !timed(step) {
+			break
+		}
+		below, found := t.below.Get(stepKey(step))
+		if !found {
+			return time.Unix(t.written, 0)
+		}
+		t = below
+	}
+	return time.Unix(t.modified, 0)
+}
+
+func (t *changeTimes) with(changes []tree.Change, now time.Time) *changeTimes {
+	// Never backwards, even if the clock is set back.
+	stamp := max(now.Unix(), t.modified)
+	const manyChanges = 4096 // a time that is too new only costs a client a reload
+	if len(changes) > manyChanges {
+		return &changeTimes{written: stamp, modified: stamp}
+	}
+	for _, change := range changes {
+		path := change.Path
+		if change.IsMove() {
+			path = path.Parent().Append(schema.Step{Node: path.Last().Node})
+		}
+		t = t.touch(path, change.New.Exists(), stamp)
+	}
+	return t
+}
+
+// touch returns t itself if it already says all that.
+func (t *changeTimes) touch(path schema.Path, exists bool, stamp int64) *changeTimes {
+	if t.written == stamp {
+		return t
+	}
+	if len(path) == 0 {
+		return &changeTimes{written: stamp, modified: stamp}
+	}
+	next := changeTimes{written: t.written, modified: stamp, below: t.below}
+	if timed(path[0]) {
+		key := stepKey(path[0])
+		child, found := t.below.Get(key)
+		if !found {
+			child = &changeTimes{written: t.written}
+		}
+		if len(path) == 1 && !exists {
+			next.below = t.below.Delete(key)
+		} else if touched := child.touch(path[1:], exists, stamp); touched != child {
+			next.below = t.below.Set(key, touched)
+		}
+	}
+	if next == *t {
+		return t
+	}
+	return &changeTimes{written: next.written, modified: next.modified, below: next.below}
+}
