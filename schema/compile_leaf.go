@@ -75,7 +75,7 @@ func (c *compiler) defaultValue(t *Type, stmt, owner *yangstmt.Statement) Value 
 			continue
 		}
 		if member.Kind.IsSigned() || member.Kind.IsUnsigned() {
-			text = inDecimal(text)
+			text = inDecimal(strings.TrimSpace(text))
 		}
 		value, err := member.parseConcrete(text, c.names(stmt, c.written(stmt)))
 		if err == nil {

@@ -11,9 +11,12 @@ import (
 
 func (c *compiler) setPath(d *derived, stmt *yangstmt.Statement) bool {
 	path, err := leafref.Parse(stmt.Arg)
-	for i := 0; i < len(path.Steps) && err == nil; i++ {
+	for _, name := range path.Names() {
+		if err != nil {
+			break
+		}
 		var module *Module
-		if module, _, err = c.nodeName(stmt, path.Steps[i].Name, nil); module != nil {
+		if module, _, err = c.nodeName(stmt, name, nil); module != nil {
 			d.reaches = appendNew(d.reaches, module)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/yanggate/yanggate/internal/iffeature"
 	"github.com/yanggate/yanggate/internal/suggest"
@@ -110,7 +111,7 @@ func (c *compiler) feature(def *yangstmt.Statement) bool {
 func (c *compiler) enabled(subs yangstmt.List) bool {
 	all := true
 	for stmt := range subs.All("if-feature") {
-		if !stmt.File.Yang11 && !yangstmt.IsReference(stmt.Arg) {
+		if !stmt.File.Yang11 && !yangstmt.IsReference(strings.TrimSpace(stmt.Arg)) {
 			c.faults.At(stmt, "if-feature %s is not a feature name; expressions need yang-version 1.1", quote(stmt.Arg))
 		}
 		value, err := iffeature.Eval(stmt.Arg, func(name string) bool {
@@ -190,9 +191,6 @@ func (c *compiler) restrictIdentities() {
 
 func (c *compiler) declareAnnotations(m *yangset.Module) {
 	module := c.modules[m]
-	if c.set.Chosen(m.Name) != m {
-		return
-	}
 	for _, stmt := range m.Body() {
 		if c.extensionBody(stmt) != yangstmt.Annotation || !c.enabled(stmt.Subs) {
 			continue

@@ -179,6 +179,16 @@ func (c *compiler) linkChildren(n *Node, d *draft) {
 	}
 }
 
+// isInChoice reports whether n is in a case of choice. Such a node may share the
+// choice's name: other tools allow it, and no path becomes ambiguous.
+func (n *Node) isInChoice(choice *Node) bool {
+	owner := n.Owner
+	for owner != n.Parent && owner != choice {
+		owner = owner.Owner
+	}
+	return owner != n.Parent
+}
+
 // adopt registers what is below d with parent, looking through choices, whose
 // names are taken as well (RFC 7950, Section 6.2.1).
 func (c *compiler) adopt(parent *Node, d *draft, choices map[string]*Node) {
@@ -188,7 +198,7 @@ func (c *compiler) adopt(parent *Node, d *draft, choices map[string]*Node) {
 			continue
 		}
 		if n.Kind != Case {
-			if other := cmp.Or(parent.byName[n.QName], choices[n.QName]); other != nil {
+			if other := cmp.Or(parent.byName[n.QName], choices[n.QName]); other != nil && !n.isInChoice(other) {
 				c.faults.At(child.site(), "%s %s has the same name as the %s at %s (RFC 7950, Section 6.2.1)", n.Kind, n.Name, other.Kind, other.Location)
 			}
 		}

@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -49,6 +50,7 @@ func (c *compiler) assignSIDs(files []yangset.SIDFile) {
 			module.SIDSource = file.Source
 		}
 		withChoices := c.namesChoices(file)
+		slices.SortStableFunc(file.Items, obsoleteLast)
 		reported := map[*yangset.SIDFile]bool{} // two files that overlap do so many times
 		for j := range file.Items {
 			mine := claim{&file.Items[j], file}
@@ -68,6 +70,17 @@ func (c *compiler) assignSIDs(files []yangset.SIDFile) {
 	}
 }
 
+// obsoleteLast lets an item's present SID go before one that it once had.
+func obsoleteLast(a, b sidfile.Item) int {
+	switch {
+	case (a.Status == "obsolete") == (b.Status == "obsolete"):
+		return 0
+	case a.Status == "obsolete":
+		return 1
+	}
+	return -1
+}
+
 // sameItem reports whether two claims are for one thing, perhaps in two dialects.
 func (c *compiler) sameItem(a, b claim) bool {
 	if a.file.Module != b.file.Module || a.Namespace != b.Namespace {
@@ -82,13 +95,11 @@ func (c *compiler) sameItem(a, b claim) bool {
 
 func (c *compiler) assignSID(cl claim, module *Module, withChoices, findable bool) {
 	sid := SID(cl.SID)
-	set := func(field *SID) {
-		switch {
-		case *field == 0 || *field == sid:
-			*field = sid
-		case cl.Status != "obsolete":
+	set := func(field *SID) bool {
+		if *field = cmp.Or(*field, sid); *field != sid && cl.Status != "obsolete" && !cl.file.Builtin {
 			c.faults.Add(fmt.Errorf("%s: %s is given SID %d, but has SID %d already", cl.location(), cl, sid, *field))
 		}
+		return *field == sid
 	}
 	switch cl.Namespace {
 	case sidfile.Module:
@@ -103,13 +114,13 @@ func (c *compiler) assignSID(cl claim, module *Module, withChoices, findable boo
 		}
 	case sidfile.Identity:
 		if id := module.Identity(cl.Identifier); id != nil {
-			if set(&id.SID); findable {
+			if set(&id.SID) && findable {
 				c.model.identityBySID[sid] = id
 			}
 		}
 	case sidfile.Data:
 		for _, n := range slices.Backward(c.nodesAt(cl.Identifier, withChoices)) {
-			if set(&n.SID); findable && n.Kind != Choice && n.Kind != Case {
+			if set(&n.SID) && findable && n.Kind != Choice && n.Kind != Case {
 				c.model.nodeBySID[sid] = n
 			}
 		}

@@ -108,7 +108,7 @@ func (c *compiler) checkRestrictions(stmt *yangstmt.Statement, kind TypeKind, bu
 	needed, optional := restrictionsOf(kind, stmt.File.Yang11)
 	sound := true
 	if builtin && needed != "" && stmt.Subs.First(needed) == nil {
-		c.faults.At(stmt, "type %s needs a %s statement", kind, needed)
+		c.faults.At(stmt, "type %s lacks its %s statement", kind, needed)
 		sound = false
 	}
 	for _, sub := range stmt.Subs {

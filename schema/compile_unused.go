@@ -5,6 +5,9 @@ import (
 	"github.com/yanggate/yanggate/internal/yangstmt"
 )
 
+// maxUnusedNodes bounds the work spent on building groupings that nothing uses.
+const maxUnusedNodes = 100_000
+
 // checkUnused finds the faults in parts of m that no node of the model shows:
 // typedefs and groupings that nothing uses, and what features remove.
 func (c *compiler) checkUnused(m *yangset.Module) {
@@ -58,7 +61,7 @@ func (c *compiler) checkTypedef(def *yangstmt.Statement) {
 // checkGrouping builds an unused grouping where nothing is configuration, since
 // that and the targets of its leafrefs depend on the place of use.
 func (c *compiler) checkGrouping(grouping *yangstmt.Statement, module *Module) {
-	if c.groupingSize(grouping); c.expanded[grouping] || c.unsound[grouping] {
+	if c.groupingSize(grouping) > c.budget || c.expanded[grouping] || c.unsound[grouping] {
 		return
 	}
 	scratch := &draft{kind: Container, name: grouping.Arg, module: module}

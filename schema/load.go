@@ -131,9 +131,12 @@ func (c *compiler) compile() {
 	c.draftModules()
 	c.buildNodes()
 	c.finishLeaves()
+	c.budget = maxUnusedNodes
 	for _, m := range c.set.Modules {
-		c.declareAnnotations(m)
-		if c.modules[m].Implemented && !m.Builtin {
+		if c.modules[m].Implemented {
+			c.declareAnnotations(m)
+		}
+		if m.Wanted && !m.Builtin {
 			c.checkUnused(m)
 		}
 	}

@@ -245,13 +245,26 @@ func (t *Type) missingBase(id *Identity) *Identity {
 
 // FromPath makes a value of an instance-identifier type.
 func (t *Type) FromPath(path Path) (Value, error) {
-	text := path.String()
-	if len(path) == 0 {
-		return Value{}, datatypeError(text, "names no node")
+	if len(path) > 0 && path.Last().IsWholeList() {
+		return Value{}, wholeListError(path, path.Last())
 	}
-	for _, step := range path {
-		if step.IsWholeList() {
-			return Value{}, datatypeError(text, "does not say which entry of "+step.Node.Name+" it means (RFC 7950, Section 9.13)")
+	return t.FromTarget(path)
+}
+
+func wholeListError(path Path, step Step) error {
+	return datatypeError(path.String(), "does not say which entry of "+step.Node.Name+" it means (RFC 7950, Section 9.13)")
+}
+
+// FromTarget is like [Type.FromPath], but the path may end at a whole list or
+// leaf-list, as that of an error does (RFC 7950, Section 15.2).
+func (t *Type) FromTarget(path Path) (Value, error) {
+	text := path.String()
+	if len(path) == 0 || path[0].Node.Parent != t.model.Root {
+		return Value{}, datatypeError(text, "names no node of the datastore")
+	}
+	for i, step := range path {
+		if step.IsWholeList() && i < len(path)-1 {
+			return Value{}, wholeListError(path, step)
 		}
 		for _, key := range step.Keys {
 			if s := key.String(); strings.Contains(s, "'") && strings.Contains(s, `"`) {

@@ -27,6 +27,18 @@ type Predicate struct {
 	Value Path
 }
 
+// Names returns every node name in p, those in predicates too.
+func (p Path) Names() []string {
+	var names []string
+	for _, step := range p.Steps {
+		names = append(names, step.Name)
+		for _, predicate := range step.Predicates {
+			names = append(append(names, predicate.Key), predicate.Value.Names()...)
+		}
+	}
+	return names
+}
+
 // Parse reads a path. As in XPath, space may stand between any two tokens.
 func Parse(text string) (Path, error) {
 	p := parser{text: text}

@@ -116,8 +116,6 @@ func (l *loader) include(m *Module, stmt *yangstmt.Statement) {
 		l.faults.At(stmt, "%s is a module, so it can only be imported", stmt.Arg)
 	case owner != m.Name:
 		l.faults.At(stmt, "submodule %s belongs to %s, not to %s", stmt.Arg, owner, m.Name)
-	case file.Yang11 != stmt.File.Yang11:
-		l.faults.At(stmt, "submodule %s has another yang-version than its module (RFC 7950, Section 12)", stmt.Arg)
 	case l.units[file] != nil:
 		// Another revision of m has these statements, and each must have one module.
 		again, _ := yangstmt.Parse(file.Path, []byte(file.Source))

@@ -65,6 +65,7 @@ func Load(options Options) (*Set, error) {
 	slices.SortFunc(l.Modules, func(a, b *Module) int {
 		return cmp.Or(strings.Compare(a.Name, b.Name), strings.Compare(b.Revision, a.Revision))
 	})
+	l.checkIncluded(given)
 	l.checkImportCycles()
 	l.checkNamespaces()
 	if err := l.faults.Err(); err != nil {
@@ -162,6 +163,17 @@ func (l *loader) want(given []request) {
 			if owner := l.require(r.file.Top.Subs.First("belongs-to")); owner != nil {
 				owner.Wanted = true
 			}
+		}
+	}
+}
+
+// checkIncluded makes sure that a submodule given by name is not passed over.
+func (l *loader) checkIncluded(given []request) {
+	for _, r := range given {
+		owner := l.chosen[r.file.Top.Subs.Arg("belongs-to")]
+		same := func(file *yangstmt.File) bool { return file.Name() == r.name && file.Revision() == r.revision }
+		if r.named && owner != nil && !slices.ContainsFunc(owner.Files, same) {
+			l.faults.At(r.file.Top, "module %s (%s) does not include submodule %s", owner.Name, owner.source, title(r.name, r.revision))
 		}
 	}
 }

@@ -87,14 +87,20 @@ func (c *sidCollector) consider(files []place, from origin) {
 		if err == nil {
 			file, err = sidfile.Parse(p.String(), data)
 		}
-		switch name, _ := p.nameAndRevision(); {
-		case err != nil && (from != besideModule || c.set.chosen[name] != nil):
-			c.faults.Add(err)
-		case err != nil: // a stray file that nobody asked for
-		case c.set.chosen[file.Module] != nil:
-			c.keep(SIDFile{File: file, Path: p.String(), Builtin: from == builtIn, origin: from})
-		case from == givenByName:
+		if err != nil {
+			if name, _ := p.nameAndRevision(); from != besideModule || c.set.chosen[name] != nil {
+				c.faults.Add(err)
+			}
+			continue
+		}
+		switch m := c.set.chosen[file.Module]; {
+		case m == nil && from == givenByName:
 			c.faults.Add(fmt.Errorf("%s: it is for module %.200q, which is not loaded; add that with --yang", p, file.Module))
+		case m == nil:
+		case m.Builtin && m.Revision != file.Revision && from != givenByName && from != builtIn:
+			// It came with a revision that is not loaded, and would number ours only in part.
+		default:
+			c.keep(SIDFile{File: file, Path: p.String(), Builtin: from == builtIn, origin: from})
 		}
 	}
 }

@@ -23,11 +23,6 @@ func (s *scanner) errorAt(offset int, message string) error {
 
 func (s *scanner) run() error {
 	text := s.file.Source
-	for i := range len(text) {
-		if c := text[i]; c < ' ' && c != '\t' && c != '\n' && c != '\r' {
-			return s.errorAt(i, fmt.Sprintf("the control character %U may not appear in YANG (RFC 7950, Section 6)", c))
-		}
-	}
 	s.out.Grow(len(text) + 1)
 	for pos := 0; pos < len(text); {
 		plain := strings.IndexAny(text[pos:], `"'/{}`)
@@ -46,6 +41,18 @@ func (s *scanner) run() error {
 		return s.errorAt(s.open[len(s.open)-1], `this "{" is never closed`)
 	}
 	s.out.WriteByte('\n')
+	return s.checkCharacters()
+}
+
+// checkCharacters looks at the output, and so passes over comments.
+func (s *scanner) checkCharacters() error {
+	text := s.out.String()
+	for i := range len(text) {
+		if c := text[i]; c < ' ' && c != '\t' && c != '\n' && c != '\r' {
+			return fmt.Errorf("%s:%d: the control character %U may not appear in YANG (RFC 7950, Section 6)",
+				s.file.Path, strings.Count(text[:i], "\n")+1, c)
+		}
+	}
 	return nil
 }
 
