@@ -134,8 +134,8 @@ func (c *Client) operate(ctx context.Context, req *Request, run func(*operation)
 	s, shared, err := c.acquire(ctx)
 	if err == nil {
 		err = run(c.newOperation(s, req, shared))
-		// A server that restarted ignores the records of a session it does not know.
-		c.release(s, c.transport != UDP && errors.Is(err, ErrSilent))
+		// The server may have moved, or restarted and forgotten a secure session.
+		c.release(s, errors.Is(err, ErrSilent) || errors.Is(err, ErrRefused))
 	}
 	if err != nil {
 		return fmt.Errorf("%s://%s: %w", c.transport, c.address, err)

@@ -86,7 +86,7 @@ func (c *Client) Observe(ctx context.Context, req *Request, receive func(Respons
 			return err
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case !lost:
+		case !lost || errors.Is(err, ErrClientClosed):
 			return err
 		}
 		// A server that drops each connection at once is not asked in a tight loop.
@@ -181,6 +181,7 @@ func (s *session) take(ctx context.Context, w *watch, silence time.Duration) (pa
 		if len(w.waiting) > 0 {
 			m := w.waiting[0]
 			w.waiting[0], w.waiting = packet{}, w.waiting[1:]
+			s.room.Signal()
 			s.mu.Unlock()
 			return m, true, nil
 		}
@@ -211,6 +212,7 @@ func (op *operation) leave(ctx context.Context, registration packet, deregister 
 	s := op.session
 	s.mu.Lock()
 	delete(s.watches, registration.token)
+	s.room.Signal()
 	s.mu.Unlock()
 	if deregister && !s.broken() {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), max(s.timing.AckTimeout/2, 250*time.Millisecond))

@@ -2,8 +2,10 @@ package coapnet
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"slices"
+	"syscall"
 
 	"github.com/plgd-dev/go-coap/v3/message"
 	"github.com/plgd-dev/go-coap/v3/message/codes"
@@ -31,11 +33,20 @@ func (s *session) readStream() {
 		case m.code == codes.Pong:
 			s.pongLocked()
 		case isResponse(m.code):
+			s.awaitRoomLocked(m.token)
 			s.deliverLocked(&m)
 		}
 		s.mu.Unlock()
 	}
 	s.fail(classify(err))
+}
+
+// awaitRoomLocked stops reading, which holds the server back, while the receiver
+// of an observation is behind. It cannot while a request waits for its response.
+func (s *session) awaitRoomLocked(t token) {
+	for w := s.watches[t]; w != nil && w.full() && len(s.calls) == 0; w = s.watches[t] {
+		s.room.Wait()
+	}
 }
 
 // pongLocked answers every ping, since not all servers return the token.
@@ -52,12 +63,29 @@ func (s *session) readDatagrams() {
 	for {
 		n, err := s.conn.Read(buffer)
 		if err != nil {
-			s.fail(classify(err))
-			return
+			if s.trouble(err); s.broken() {
+				return
+			}
+			continue
 		}
 		if reply := s.receive(bytes.Clone(buffer[:n]), scratch); reply != nil {
 			s.write(reply)
 		}
+	}
+}
+
+// trouble deals with an error of the socket. Over plain UDP that is news from
+// ICMP, which overtakes datagrams not yet read, so it ends only the request in flight.
+func (s *session) trouble(err error) {
+	var errno syscall.Errno
+	if s.transport != UDP || !errors.As(err, &errno) {
+		s.fail(classify(err))
+		return
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.unacked != nil {
+		s.completeLocked(s.unacked, result{err: classify(err)})
 	}
 }
 

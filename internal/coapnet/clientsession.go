@@ -25,6 +25,7 @@ type session struct {
 	failure   error // set before failed is closed
 
 	mu       sync.Mutex
+	room     sync.Cond // a watch was read or removed, or a call was added
 	ids      messageIDs
 	tokens   uint32
 	tags     uint32
@@ -58,6 +59,7 @@ func newSession(conn net.Conn, transport Transport, timing Timing) *session {
 		turn: make(chan struct{}, 1), greeted: make(chan struct{}), failed: make(chan struct{}),
 		calls: map[token]*call{}, watches: map[token]*watch{},
 	}
+	s.room.L = &s.mu
 	if transport.reliable() {
 		go s.readStream()
 	} else {
@@ -165,6 +167,7 @@ func (s *session) roundTrip(ctx context.Context, req packet) (packet, error) {
 
 func (s *session) expectLocked(c *call, req *packet) {
 	s.calls[c.token] = c
+	s.room.Signal()
 	if req.echo == nil && !c.ping {
 		req.echo, s.echo = s.echo, nil
 	}
@@ -250,6 +253,6 @@ func (s *session) write(data []byte) {
 		_, err = s.conn.Write(data)
 	}
 	if err != nil {
-		s.fail(classify(err))
+		s.trouble(err)
 	}
 }

@@ -103,7 +103,7 @@ func (s *Server) respond(j *job, res *packet, sent func()) bool {
 		res.kind = message.NonConfirmable
 		s.mu.Lock()
 		// A reply goes at the pace of the requests, which have the same limit.
-		res.id, _ = p.ids.take(time.Now(), 0)
+		res.id = p.ids.next()
 		data := s.affordableLocked(p, res)
 		s.mu.Unlock()
 		s.send(p, data)
@@ -116,12 +116,26 @@ func (s *Server) respond(j *job, res *packet, sent func()) bool {
 		}
 		s.mu.Unlock()
 		if separate {
-			return s.confirm(p, res, sent) == acknowledged
+			return s.respondSeparately(p, res, sent)
 		}
 		s.send(p, data)
 	}
 	sent()
 	return true
+}
+
+// respondSeparately counts as a running request until the response is acknowledged.
+func (s *Server) respondSeparately(p *peer, res *packet, sent func()) bool {
+	s.separate.Add(1)
+	defer s.separate.Done()
+	s.mu.Lock()
+	p.running++
+	s.mu.Unlock()
+	result := s.confirm(p, res, sent)
+	s.mu.Lock()
+	p.running--
+	s.mu.Unlock()
+	return result == acknowledged
 }
 
 // confirm sends m as a confirmable message until it is answered or the tries are

@@ -100,21 +100,24 @@ func (s *Server) work(j *job) {
 func (s *Server) run(j *job) {
 	p := j.peer
 	response := s.handle(j)
-	shape := s.shapeOf(j)
+	shape := s.shapeOf(j, len(response.Payload))
 	res, snapshot := s.prepare(response, shape)
 
 	s.mu.Lock()
 	s.stats.Running--
 	if j.exchange != nil {
 		j.exchange.running = false
+		p.running-- // before the response prompts the next request
 	}
 	if j.upload != nil {
-		s.releaseLocked(p, j.upload.size)
+		s.releaseLocked(p, j.upload.reserved)
 	}
 	if j.observer != nil {
 		j.observer.source, j.observer.shape = response.Source, shape
 	}
 	if snapshot != nil {
+		// Few clients fetch the rest of the response to a deregistration.
+		snapshot.counted = j.observe.value != observeDeregister
 		res = s.storeLocked(p, snapshot, j.observer)
 	}
 	if j.observer != nil {
@@ -135,7 +138,9 @@ func (s *Server) run(j *job) {
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	p.running--
+	if j.exchange == nil {
+		p.running-- // only now, since writing to a stream may wait
+	}
 	if j.observer != nil {
 		s.releaseObserverLocked(j.observer, arrived)
 	}

@@ -22,13 +22,26 @@ const (
 
 // shape is how a request wants its response, and its notifications, cut up.
 type shape struct {
-	request *packet
-	szx     uint8
-	whole   int // the largest payload that needs no blocks
+	szx    uint8
+	whole  int  // the largest payload that needs no blocks
+	asked  bool // the request has a Block2 option
+	origin origin
 }
 
-func (s *Server) shapeOf(j *job) shape {
-	sh := shape{request: &j.packet, szx: largestSZX, whole: blockSize(largestSZX)}
+// origin is what a follow-up can have in common with the request it follows.
+type origin struct {
+	key      transferKey
+	token    token
+	question uint64 // hash of the payload
+}
+
+func (s *Server) originOf(j *job) origin {
+	return origin{j.transferKey(), j.token, maphash.Bytes(s.seed, j.payload)}
+}
+
+// shapeOf returns the shape for j, whose response has size bytes.
+func (s *Server) shapeOf(j *job, size int) shape {
+	sh := shape{asked: j.block2.present, szx: largestSZX, whole: blockSize(largestSZX)}
 	if j.peer.transport.reliable() {
 		s.mu.Lock()
 		sh.whole = max(min(j.peer.maxMessage, maxResponseFrame)-headerRoom, blockSize(0))
@@ -43,18 +56,20 @@ func (s *Server) shapeOf(j *job) shape {
 		sh.szx = min(sh.szx, asked.szx)
 		sh.whole = blockSize(sh.szx)
 	}
+	if size > sh.whole || j.observer != nil {
+		sh.origin = s.originOf(j)
+	}
 	return sh
 }
 
 // download is the snapshot of a response that the client fetches block by block.
 type download struct {
-	key      transferKey
-	token    token
-	question uint64 // hash of the request's payload
+	origin
 	response packet
 	szx      uint8
 	next     int // the offset that the client should ask for next
 	finished bool
+	counted  bool      // against Limits.PeerTransfers
 	observer *observer // whose notification this is, if any
 	touched  time.Time
 	expires  time.Time
@@ -68,7 +83,7 @@ func (s *Server) prepare(r Response, sh shape) (packet, *download) {
 	}
 	res := responsePacket(r)
 	if len(r.Payload) <= sh.whole {
-		if sh.request.block2.present && len(r.Payload) > 0 && len(r.Payload) <= blockSize(sh.szx) {
+		if sh.asked && len(r.Payload) > 0 && len(r.Payload) <= blockSize(sh.szx) {
 			res.block2 = blockAt(0, sh.szx, false)
 		}
 		return res, nil
@@ -79,10 +94,7 @@ func (s *Server) prepare(r Response, sh shape) (packet, *download) {
 	if res.etags == nil {
 		res.etags = s.contentTag(r.Payload)
 	}
-	return packet{}, &download{
-		key: sh.request.transferKey(), token: sh.request.token, question: maphash.Bytes(s.seed, sh.request.payload),
-		response: res, szx: sh.szx,
-	}
+	return packet{}, &download{origin: sh.origin, response: res, szx: sh.szx}
 }
 
 func (s *Server) contentTag(payload []byte) [][]byte {
@@ -96,11 +108,11 @@ func (s *Server) storeLocked(p *peer, d *download, o *observer) packet {
 		return s.challengeLocked(p)
 	}
 	if o != nil && o.source != nil && !o.ended && isSuccess(d.response.code) {
-		d.observer = o
+		d.observer, d.counted = o, false
 	}
 	s.supersedeLocked(p, d)
 	// A write has happened by now, so only a lack of memory withholds its result.
-	if isSafe(d.key.method) && d.observer == nil && p.transfers >= s.limits.PeerTransfers {
+	if isSafe(d.key.method) && d.counted && p.transfers >= s.limits.PeerTransfers {
 		return s.busyLocked("too many block-wise transfers are open")
 	}
 	if !s.reserveLocked(p, d.cost()) {
@@ -116,16 +128,17 @@ func (s *Server) storeLocked(p *peer, d *download, o *observer) packet {
 	}
 	p.downloads[d.key] = append(p.downloads[d.key], d)
 	s.stats.Transfers++
-	if d.observer == nil {
+	if d.counted {
 		p.transfers++
-	} else {
+	}
+	if d.observer != nil {
 		s.holdLocked(o, d)
 	}
 	return s.blockLocked(p, d, 0, d.szx)
 }
 
 // cost includes the bookkeeping, which outweighs a small payload.
-func (d *download) cost() int { return len(d.response.payload) + len(d.key.uri) + 512 }
+func (d *download) cost() int { return len(d.response.payload) + d.key.size() + 512 }
 
 // supersedeLocked drops the snapshots that a follow-up could mistake for d.
 func (s *Server) supersedeLocked(p *peer, d *download) {
@@ -159,9 +172,9 @@ func (s *Server) nextBlockLocked(j *job) packet {
 // neither the payload nor the token, which leaves the position and the age.
 func (s *Server) findLocked(j *job) *download {
 	var best *download
-	bestScore, question := -1, maphash.Bytes(s.seed, j.payload)
-	for _, d := range j.peer.downloads[j.transferKey()] {
-		if len(j.payload) > 0 && !j.block1.present && d.question != question {
+	bestScore, asked := -1, s.originOf(j)
+	for _, d := range j.peer.downloads[asked.key] {
+		if len(j.payload) > 0 && !j.block1.present && d.question != asked.question {
 			continue
 		}
 		score := 0
@@ -187,7 +200,7 @@ func (s *Server) blockLocked(p *peer, d *download, offset int, szx uint8) packet
 	res.block2, res.size2 = blockAt(offset, szx, d.next < size), numberOf(size)
 	switch {
 	case d.next < size:
-	case size > lingerSize:
+	case size > lingerSize || s.stats.TransferBytes > s.limits.TransferBytes/2:
 		s.dropDownloadLocked(p, d)
 	default:
 		s.finishLocked(p, d)
@@ -210,9 +223,10 @@ func (s *Server) finishLocked(p *peer, d *download) {
 	}
 	d.finished = true
 	s.stats.Transfers--
-	if o := d.observer; o == nil {
+	if d.counted {
 		p.transfers--
-	} else if o.download == d {
+	}
+	if o := d.observer; o != nil && o.download == d {
 		s.resumeLocked(o)
 	}
 }

@@ -47,8 +47,8 @@ func (s *Server) ServeDTLS(socket *net.UDPConn, credentials Credentials) error {
 	return s.serve(socket, func() error { return s.readDatagrams(socket, sessions.receive) })
 }
 
-// acceptDTLS runs the server's side of a handshake and returns the user.
-func (s *Server) acceptDTLS(ctx context.Context, link *dtlsLink, c Credentials) (*dtls.Conn, string, error) {
+// acceptDTLS runs the server's side of a handshake.
+func (s *Server) acceptDTLS(ctx context.Context, link *dtlsLink, c Credentials) (*dtls.Conn, identity, error) {
 	options := []dtls.ServerOption{
 		quiet(), dtls.WithFlightInterval(s.timing.AckTimeout / 2),
 		dtls.WithConnectionIDGenerator(func() []byte { return link.id[:] }),
@@ -74,43 +74,41 @@ func (s *Server) acceptDTLS(ctx context.Context, link *dtlsLink, c Credentials) 
 		options = append(options, dtls.WithClientAuth(dtls.RequireAndVerifyClientCert), dtls.WithClientCAs(c.authorities()))
 	}
 	if suites == nil {
-		return nil, "", errNoCertificate
+		return nil, identity{}, errNoCertificate
 	}
 	conn, err := dtls.ServerWithOptions(link, link.origin(), append(options, dtls.WithCipherSuites(suites...))...)
 	if err != nil {
-		return nil, "", err
+		return nil, identity{}, err
 	}
-	var user string
+	var id identity
 	if err = conn.HandshakeContext(ctx); err == nil {
-		user, err = c.userOf(conn)
+		id, err = c.identifyDTLS(conn)
 	}
 	if err != nil {
 		conn.Close()
-		return nil, "", err
+		return nil, identity{}, err
 	}
-	return conn, user, nil
+	return conn, id, nil
 }
 
-// userOf trusts only the kind of identity that the cipher suite has proved.
-func (c Credentials) userOf(conn *dtls.Conn) (string, error) {
-	state, ok := conn.ConnectionState()
+// identifyDTLS trusts only the kind of identity that the cipher suite has proved.
+func (c Credentials) identifyDTLS(conn *dtls.Conn) (identity, error) {
+	state, _ := conn.ConnectionState() // the zero state proves nothing
 	switch {
-	case ok && slices.Contains(pskSuites(), state.CipherSuiteID):
-		return string(state.IdentityHint), nil
+	case slices.Contains(pskSuites(), state.CipherSuiteID):
+		return identity{user: string(state.IdentityHint)}, nil
 	case c.PSK == nil && c.ClientCAs == nil:
-		return "", nil
-	case !ok || len(state.PeerCertificates) == 0:
-		return "", errors.New("the client sent no certificate")
+		return identity{}, nil
 	}
-	certificate, err := x509.ParseCertificate(state.PeerCertificates[0])
+	chain, err := x509.ParseCertificates(bytes.Join(state.PeerCertificates, nil))
 	if err != nil {
-		return "", err
+		return identity{}, err
 	}
-	return commonName(certificate)
+	return c.identify(chain)
 }
 
-func (s *Server) serveSession(conn *dtls.Conn, user string) {
-	p := s.admitConn(conn, DTLS, user)
+func (s *Server) serveSession(conn *dtls.Conn, id identity) {
+	p := s.admitConn(conn, DTLS, id)
 	if p == nil {
 		conn.Close()
 		return
@@ -119,11 +117,8 @@ func (s *Server) serveSession(conn *dtls.Conn, user string) {
 	buffer, scratch := make([]byte, maxDatagram), make(message.Options, 0, maxOptions)
 	for {
 		n, err := conn.Read(buffer)
-		if errors.Is(err, io.EOF) || errors.Is(err, net.ErrClosed) || p.ctx.Err() != nil {
-			return
-		}
 		if err != nil {
-			continue // anybody can send a bad record, so it must not end the session
+			return
 		}
 		m, reply, ok := s.screen(bytes.Clone(buffer[:n]), scratch)
 		if ok {

@@ -79,11 +79,20 @@ func (r *sessionRouter) receive(from route, data []byte) {
 		return
 	}
 	pending.deliver(from, data)
-	// Records in the clear reach a session only as the repeat of its last flight.
-	// An alert in the clear could be anybody's.
-	if !inClear(data) || pending == nil && protocol.ContentType(data[0]) != protocol.ContentTypeAlert {
-		current.deliver(from, data)
+	current.deliver(from, data)
+}
+
+// protectedRecords returns the records of a datagram that pion will authenticate.
+// It obeys the others, which anybody can forge, even after the handshake.
+func protectedRecords(datagram []byte) []byte {
+	records, _ := recordlayer.ContentAwareUnpackDatagram(datagram, len(connectionID{})) // none if it is malformed
+	kept := make([]byte, 0, len(datagram))
+	for _, record := range records {
+		if !inClear(record) && protocol.ContentType(record[0]) != protocol.ContentTypeChangeCipherSpec {
+			kept = append(kept, record...)
+		}
 	}
+	return kept
 }
 
 // begin starts a handshake, or returns nil if there is no room. A session on the
@@ -108,7 +117,7 @@ func (r *sessionRouter) begin(from route, random helloRandom) *dtlsLink {
 
 func (r *sessionRouter) run(link *dtlsLink) {
 	defer r.remove(link)
-	conn, user, err := r.server.acceptDTLS(link.handshake.ctx, link, r.credentials)
+	conn, id, err := r.server.acceptDTLS(link.handshake.ctx, link, r.credentials)
 	if r.server.endHandshake(link.handshake, link.origin(), err); err != nil {
 		return
 	}
@@ -120,9 +129,9 @@ func (r *sessionRouter) run(link *dtlsLink) {
 	if old := r.established[link.route]; old != nil && !old.moved {
 		old.Close()
 	}
-	r.established[link.route] = link
+	r.established[link.route], link.secured = link, true
 	r.mu.Unlock()
-	r.server.serveSession(conn, user)
+	r.server.serveSession(conn, id)
 }
 
 func (r *sessionRouter) remove(link *dtlsLink) {
@@ -154,7 +163,8 @@ type dtlsLink struct {
 	id        connectionID
 	random    helloRandom
 	handshake *handshake
-	moved     bool // guarded by the router's lock
+	secured   bool // guarded by the router's lock
+	moved     bool // likewise
 	inbox     chan arrival
 	deadline  *deadline.Deadline
 	closed    chan struct{}
@@ -167,6 +177,11 @@ func (l *dtlsLink) origin() net.Addr { return routeAddress{l.route} }
 func (l *dtlsLink) deliver(from route, data []byte) {
 	if l == nil {
 		return
+	}
+	if l.secured {
+		if data = protectedRecords(data); len(data) == 0 {
+			return
+		}
 	}
 	l.moved = from != l.route
 	select {

@@ -17,8 +17,8 @@ import (
 
 // Sizes of messages over TCP. Larger bodies go in blocks.
 const (
-	baseMessageSize  = 1152 // until the peer's CSM says otherwise (RFC 8323, Section 5.3.1)
-	maxRequestFrame  = 64<<10 + baseMessageSize
+	baseMessageSize  = 1152     // until the peer's CSM says otherwise (RFC 8323, Section 5.3.1)
+	maxRequestFrame  = 16 << 10 // one TLS record; libcoap with GnuTLS fails to send more
 	maxResponseFrame = 1 << 20
 )
 

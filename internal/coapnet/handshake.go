@@ -64,9 +64,23 @@ func (c Credentials) authorities() *x509.CertPool {
 	return x509.NewCertPool()
 }
 
-func commonName(certificate *x509.Certificate) (string, error) {
-	if certificate.Subject.CommonName == "" {
-		return "", errors.New("the client's certificate has no common name to take as the user")
+// identity is who a handshake has proved a peer to be.
+type identity struct {
+	user    string
+	expires time.Time // zero without a certificate
+}
+
+// identify returns the identity of a verified chain.
+func (c Credentials) identify(chain []*x509.Certificate) (id identity, err error) {
+	if len(chain) == 0 {
+		return id, errors.New("the client sent no certificate")
 	}
-	return certificate.Subject.CommonName, nil
+	id = identity{user: chain[0].Subject.CommonName, expires: chain[0].NotAfter}
+	if c.User != nil {
+		id.user, err = c.User(chain)
+	}
+	if err == nil && id.user == "" {
+		err = errors.New("the client's certificate names no user")
+	}
+	return id, err
 }

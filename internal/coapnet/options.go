@@ -96,6 +96,10 @@ type Credentials struct {
 	PSK         func(identity string) (key []byte, ok bool) // DTLS only
 	Certificate func() *tls.Certificate
 	ClientCAs   func() *x509.CertPool // a nil pool trusts nobody
+
+	// User names the user of a client's certificates, its own first, once ClientCAs
+	// has verified them. An error refuses the client. Nil takes the common name.
+	User func(chain []*x509.Certificate) (string, error)
 }
 
 // ClientOptions configure a [Client]. The zero value suits coap:// and

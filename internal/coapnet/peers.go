@@ -17,9 +17,9 @@ type peer struct {
 	transport Transport
 	route     route    // for other transports than UDP, only the address at the start
 	conn      net.Conn // nil for UDP
-	user      string
-	ctx       context.Context
-	cancel    context.CancelFunc // nil for UDP
+	identity
+	ctx    context.Context
+	cancel context.CancelFunc // nil for UDP
 
 	heard      time.Time
 	gone       bool
@@ -113,9 +113,9 @@ func (s *Server) admitLocked(p *peer) bool {
 }
 
 // admitConn returns the peer for a connection, or nil if there is no room.
-func (s *Server) admitConn(conn net.Conn, transport Transport, user string) *peer {
+func (s *Server) admitConn(conn net.Conn, transport Transport, id identity) *peer {
 	address, _ := netip.ParseAddrPort(conn.RemoteAddr().String()) // zero unless the listener is on IP
-	p := &peer{transport: transport, conn: conn, user: user, route: route{remote: address}, maxMessage: baseMessageSize}
+	p := &peer{transport: transport, conn: conn, identity: id, route: route{remote: address}, maxMessage: baseMessageSize}
 	p.ctx, p.cancel = context.WithCancel(s.ctx)
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -214,6 +214,8 @@ func (s *Server) sweepLocked(p *peer, now time.Time) {
 		patience = s.timing.ExchangeLifetime
 	}
 	switch {
+	case !p.expires.IsZero() && now.After(p.expires):
+		s.dropLocked(p)
 	case len(p.observers) > 0:
 		// TCP's own keep-alive finds the dead connections.
 		if silence > s.timing.Probe && !p.probing && !p.transport.reliable() {

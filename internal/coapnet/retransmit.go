@@ -32,8 +32,13 @@ func (m *messageIDs) take(now time.Time, lifetime time.Duration) (uint16, time.D
 		m.repaid = now
 	}
 	m.repaid = m.repaid.Add(lifetime/idBurst + 1)
+	return m.next(), m.repaid.Sub(now) - lifetime
+}
+
+// next returns an ID for a message that needs no pacing of its own.
+func (m *messageIDs) next() uint16 {
 	m.last++
-	return m.last, m.repaid.Sub(now) - lifetime
+	return m.last
 }
 
 // scarce reports whether half of the burst is spent.

@@ -18,6 +18,9 @@ import (
 // ErrServerClosed is what the Serve methods return after [Server.Shutdown].
 var ErrServerClosed = errors.New("coap: server closed")
 
+// goodbyeTimeout is how long [Server.Shutdown] waits for peers to take their last messages.
+const goodbyeTimeout = 500 * time.Millisecond
+
 // Server serves one [Handler] on any number of sockets, which share its limits.
 type Server struct {
 	handler Handler
@@ -35,6 +38,7 @@ type Server struct {
 	jobs        chan *job // to idle workers
 	idleWorkers atomic.Int32
 	unanswered  sync.WaitGroup // jobs whose response has not been sent once
+	separate    sync.WaitGroup // separate responses that are not acknowledged yet
 	sources     sync.WaitGroup // observers that are not closed yet
 	startSweep  sync.Once
 
@@ -164,9 +168,9 @@ func await(ctx context.Context, wait func()) error {
 }
 
 // sayGoodbye sends each observer one 5.03 and closes connections in good order.
-// It gives a peer that does not read no more than AckTimeout.
 func (s *Server) sayGoodbye() {
 	var connections sync.WaitGroup
+	connections.Go(s.separate.Wait)
 	for _, p := range s.allPeers() {
 		if p.transport == UDP {
 			s.dismissObservers(p)
@@ -176,11 +180,14 @@ func (s *Server) sayGoodbye() {
 			s.dismissObservers(p)
 			if p.transport.reliable() {
 				s.send(p, signal(codes.Release, nil))
+			} else {
+				// A DTLS client may discard what it has not read when the alert comes.
+				s.confirm(p, &packet{}, func() {})
 			}
 			p.conn.Close()
 		})
 	}
-	ctx, cancel := context.WithTimeout(s.ctx, s.timing.AckTimeout)
+	ctx, cancel := context.WithTimeout(s.ctx, goodbyeTimeout)
 	defer cancel()
 	_ = await(ctx, connections.Wait) // Shutdown closes what is left
 }
@@ -189,8 +196,7 @@ func (s *Server) dismissObservers(p *peer) {
 	var notices []packet
 	s.mu.Lock()
 	for _, o := range p.observers {
-		id, _ := p.ids.take(time.Now(), s.timing.ExchangeLifetime)
-		notices = append(notices, packet{kind: message.NonConfirmable, id: id, code: codes.ServiceUnavailable, token: o.token})
+		notices = append(notices, packet{kind: message.NonConfirmable, id: p.ids.next(), code: codes.ServiceUnavailable, token: o.token})
 		s.endLocked(o)
 	}
 	s.mu.Unlock()

@@ -15,7 +15,7 @@ const alpn = "coap"
 
 // ServeTCP serves coap+tcp:// on listener until [Server.Shutdown], and closes it.
 func (s *Server) ServeTCP(listener net.Listener) error {
-	return s.accept(listener, func(conn net.Conn) { s.serveStream(conn, TCP, "") })
+	return s.accept(listener, func(conn net.Conn) { s.serveStream(conn, TCP, identity{}) })
 }
 
 // ServeTLS serves coaps+tcp:// on a plain TCP listener until [Server.Shutdown],
@@ -31,16 +31,16 @@ func (s *Server) ServeTLS(listener net.Listener, credentials Credentials) error 
 			conn.Close()
 			return
 		}
-		secured, user, err := credentials.acceptTLS(h.ctx, conn, func() { h.answered.Store(true) })
+		secured, id, err := credentials.acceptTLS(h.ctx, conn, func() { h.answered.Store(true) })
 		if s.endHandshake(h, conn.RemoteAddr(), err); err != nil {
 			conn.Close()
 			return
 		}
-		s.serveStream(secured, TLS, user)
+		s.serveStream(secured, TLS, id)
 	})
 }
 
-func (c Credentials) acceptTLS(ctx context.Context, conn net.Conn, onHello func()) (*tls.Conn, string, error) {
+func (c Credentials) acceptTLS(ctx context.Context, conn net.Conn, onHello func()) (*tls.Conn, identity, error) {
 	secured := tls.Server(conn, &tls.Config{GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) {
 		onHello()
 		certificate := c.Certificate()
@@ -57,10 +57,10 @@ func (c Credentials) acceptTLS(ctx context.Context, conn net.Conn, onHello func(
 		return config, nil
 	}})
 	if err := secured.HandshakeContext(ctx); err != nil || c.ClientCAs == nil {
-		return secured, "", err
+		return secured, identity{}, err
 	}
-	user, err := commonName(secured.ConnectionState().PeerCertificates[0])
-	return secured, user, err
+	id, err := c.identify(secured.ConnectionState().PeerCertificates)
+	return secured, id, err
 }
 
 func (s *Server) accept(listener net.Listener, serve func(net.Conn)) error {
@@ -76,9 +76,9 @@ func (s *Server) accept(listener net.Listener, serve func(net.Conn)) error {
 	})
 }
 
-func (s *Server) serveStream(conn net.Conn, transport Transport, user string) {
+func (s *Server) serveStream(conn net.Conn, transport Transport, id identity) {
 	frames := newFrameReader(conn, maxRequestFrame, s.timing.Stream)
-	p := s.admitConn(conn, transport, user)
+	p := s.admitConn(conn, transport, id)
 	if p == nil {
 		_ = writeFrame(conn, signal(codes.Abort, []byte("the server takes no more connections")), s.timing.Stream)
 		conn.Close()

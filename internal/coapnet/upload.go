@@ -31,12 +31,15 @@ func (p *packet) transferKey() transferKey {
 	return transferKey{method: p.code, accept: p.accept, uri: string(uri), tag: p.tag}
 }
 
+func (k transferKey) size() int { return len(k.uri) + len(k.tag) }
+
 // upload is a request body that is arriving in blocks.
 type upload struct {
-	first   packet // for its options
-	chunks  [][]byte
-	size    int
-	expires time.Time
+	first    packet // only what [packet.inherit] takes
+	chunks   [][]byte
+	size     int
+	reserved int // size, and that of the key
+	expires  time.Time
 }
 
 func (u *upload) append(payload []byte) {
@@ -60,8 +63,10 @@ func (u *upload) endsWith(m *packet) bool {
 func (s *Server) receiveBlockLocked(j *job) (res packet, answered bool) {
 	p, key, b := j.peer, j.transferKey(), j.block1
 	proceed := packet{code: codes.Continue, block1: b}
+	cost := len(j.payload)
 	if b.num == 0 {
 		s.dropUploadLocked(p, key)
+		cost += key.size()
 	}
 	u := p.uploads[key]
 	switch {
@@ -80,13 +85,14 @@ func (s *Server) receiveBlockLocked(j *job) (res packet, answered bool) {
 		return s.tooLargeLocked(), true
 	case u == nil && p.transfers >= s.limits.PeerTransfers:
 		return s.busyLocked("too many block-wise transfers are open"), true
-	case !s.reserveLocked(p, len(j.payload)):
+	case !s.reserveLocked(p, cost):
 		s.dropUploadLocked(p, key)
 		return s.busyLocked(noRoom), true
 	case u == nil:
-		u = s.openUploadLocked(p, key, j.packet)
+		u = s.openUploadLocked(p, key, &j.packet)
 	}
 	u.append(j.payload)
+	u.reserved += cost
 	u.expires = time.Now().Add(s.timing.Transfer)
 	if b.more {
 		return proceed, true
@@ -116,15 +122,26 @@ func (p *packet) inherit(first *packet) {
 	}
 }
 
-func (s *Server) openUploadLocked(p *peer, key transferKey, first packet) *upload {
+func (s *Server) openUploadLocked(p *peer, key transferKey, first *packet) *upload {
 	if p.uploads == nil {
 		p.uploads = map[transferKey]*upload{}
 	}
-	u := &upload{first: first}
+	u := &upload{first: packet{
+		format: first.format, ifNoneMatch: first.ifNoneMatch, ifMatch: cloneAll(first.ifMatch), etags: cloneAll(first.etags),
+		observe: first.observe, block2: first.block2,
+	}}
 	p.uploads[key] = u
 	p.transfers++
 	s.stats.Transfers++
 	return u
+}
+
+// cloneAll copies option values, which would otherwise keep their whole message alive.
+func cloneAll(values [][]byte) (clones [][]byte) {
+	for _, v := range values {
+		clones = append(clones, bytes.Clone(v))
+	}
+	return clones
 }
 
 func (s *Server) closeUploadLocked(p *peer, key transferKey) {
@@ -136,7 +153,7 @@ func (s *Server) closeUploadLocked(p *peer, key transferKey) {
 func (s *Server) dropUploadLocked(p *peer, key transferKey) {
 	if u := p.uploads[key]; u != nil {
 		s.closeUploadLocked(p, key)
-		s.releaseLocked(p, u.size)
+		s.releaseLocked(p, u.reserved)
 	}
 }
 
