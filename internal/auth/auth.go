@@ -3,9 +3,11 @@
 package auth
 
 import (
+	"bytes"
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -104,11 +106,42 @@ func isName(name string) bool {
 // HasKeys reports whether any user has a pre-shared key.
 func (d *Directory) HasKeys() bool { return d.hasKeys }
 
-// Key returns the user that a PSK identity names, and the key that they must prove.
-func (d *Directory) Key(identity string) (Identity, []byte, error) {
-	account := d.accounts[identity]
-	if account == nil || account.PSK == nil {
-		return Identity{}, nil, ErrRefused
+// Key returns the pre-shared key of a user, or nil.
+func (d *Directory) Key(name string) []byte {
+	key, _ := d.proofs(name)
+	return key
+}
+
+// Session returns the user of a session whose handshake proved a key or a
+// certificate for name, as far as the directory still admits them.
+func (d *Directory) Session(name string) (Identity, error) {
+	switch account := d.accounts[name]; {
+	case account != nil && (account.PSK != nil || account.Certificate):
+		return account.Identity, nil
+	case account == nil && d.unlisted != nil && isName(name):
+		return Identity{Name: name, Groups: d.unlisted}, nil
 	}
-	return account.Identity, account.PSK, nil
+	return Identity{}, ErrRefused
+}
+
+// Revokes reports whether a session that old admitted under name might not be
+// admitted by d, or would have other groups. A session does not say how it was proved,
+// so a change to any of the ways counts.
+func (d *Directory) Revokes(old *Directory, name string) bool {
+	was, _ := old.Session(name)
+	is, err := d.Session(name)
+	if err != nil || !slices.Equal(was.Groups, is.Groups) {
+		return true
+	}
+	keyBefore, certifiedBefore := old.proofs(name)
+	key, certified := d.proofs(name)
+	return keyBefore != nil && !bytes.Equal(keyBefore, key) ||
+		certifiedBefore && (!certified || !d.clientCA.Equal(old.clientCA))
+}
+
+func (d *Directory) proofs(name string) (key []byte, certificate bool) {
+	if account := d.accounts[name]; account != nil {
+		return account.PSK, account.Certificate
+	}
+	return nil, d.unlisted != nil
 }

@@ -3,7 +3,7 @@
 package metrics
 
 import (
-	"fmt"
+	"cmp"
 	"net/http"
 	"strconv"
 	"sync"
@@ -27,8 +27,8 @@ type Registry struct {
 }
 
 type outcome struct {
-	protocol, method string
-	code             int
+	protocol, method, code string
+	status                 int // of HTTP, in place of code
 }
 
 type series struct {
@@ -76,12 +76,12 @@ func (r *Registry) Gauge(name, help string, read func() int) {
 
 // HTTP records an answered HTTP request.
 func (r *Registry) HTTP(method string, status int, took time.Duration) {
-	r.record(outcome{"http", knownMethod(method), status}, took)
+	r.record(outcome{protocol: "http", method: knownMethod(method), status: status}, took)
 }
 
-// CoAP records an answered CoAP request. The code is the byte on the wire.
-func (r *Registry) CoAP(method string, code uint8, took time.Duration) {
-	r.record(outcome{"coap", knownMethod(method), int(code)}, took)
+// CoAP records an answered CoAP request. The code is the server's, such as "2.05".
+func (r *Registry) CoAP(method, code string, took time.Duration) {
+	r.record(outcome{protocol: "coap", method: knownMethod(method), code: code}, took)
 }
 
 // knownMethod returns a constant, which keeps no request's buffer alive.
@@ -99,10 +99,7 @@ func (r *Registry) record(o outcome, took time.Duration) {
 	s, found := r.series[o]
 	r.mu.RUnlock()
 	if !found {
-		code := strconv.Itoa(o.code)
-		if o.protocol == "coap" {
-			code = fmt.Sprintf("%d.%02d", o.code>>5, o.code&31) // RFC 7252, Section 3
-		}
+		code := cmp.Or(o.code, strconv.Itoa(o.status))
 		s = series{r.requests.WithLabelValues(o.protocol, o.method, code), r.latency.WithLabelValues(o.protocol, o.method, code)}
 		r.mu.Lock()
 		r.series[o] = s

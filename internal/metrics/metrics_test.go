@@ -12,7 +12,7 @@ func TestLabelsComeFromAFixedSet(t *testing.T) {
 	r := New()
 	r.HTTP("BREW", 405, time.Millisecond)
 	r.HTTP("POUR", 405, time.Millisecond)
-	r.CoAP("FETCH", 2<<5|5, time.Millisecond)
+	r.CoAP("FETCH", "2.05", time.Millisecond)
 	page := httptest.NewRecorder()
 	r.Handler().ServeHTTP(page, httptest.NewRequest(http.MethodGet, "/", nil))
 	for _, want := range []string{

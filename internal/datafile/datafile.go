@@ -1,0 +1,135 @@
+// Package datafile reads instance data from files, and says where in them each
+// fault stands.
+package datafile
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/yanggate/yanggate/codec"
+	"github.com/yanggate/yanggate/schema"
+	"github.com/yanggate/yanggate/tree"
+)
+
+// maxFaults bounds a report, which a wrong model makes as long as the file.
+const maxFaults = 1000
+
+// File is a document and what could be read from it.
+type File struct {
+	Name string
+	Root tree.Node // lacks what was refused
+
+	content []byte
+	decoder codec.Decoder
+	refused tree.Errors
+}
+
+// Decode reads a document. Its faults come from [Check].
+func Decode(name string, content []byte, decoder codec.Decoder) File {
+	decoder.MaxErrors = maxFaults
+	root, err := decoder.File(content)
+	return File{Name: name, Root: root, content: content, decoder: decoder, refused: tree.AsErrors(err)}
+}
+
+// Merge returns the files' data, each laid over those before it.
+func Merge(files ...File) tree.Node {
+	var root tree.Node
+	for _, file := range files {
+		root = root.Merge(file.Root)
+	}
+	return root
+}
+
+// Check returns an error with a line for each fault, or nil. It has what the
+// files' decoders refused, and what validate, if not nil, finds in the merged data.
+func Check(validate func(tree.Node) error, files ...File) error {
+	found := make([]tree.Errors, len(files))
+	if root := Merge(files...); validate != nil && root.Exists() && !slices.ContainsFunc(files, File.isCutShort) {
+		for _, fault := range tree.AsErrors(validate(root)) {
+			if !slices.ContainsFunc(files, func(f File) bool { return f.explains(fault) }) {
+				i := origin(files, fault.Path)
+				found[i] = append(found[i], fault)
+			}
+		}
+	}
+	var lines []string
+	for i, file := range files {
+		lines = append(lines, file.describe(found[i])...)
+	}
+	if len(lines) == 0 {
+		return nil
+	}
+	return errors.New(strings.Join(lines, "\n"))
+}
+
+// isCutShort reports whether reading stopped early, so that anything may seem missing.
+func (f File) isCutShort() bool {
+	return len(f.refused) >= maxFaults ||
+		slices.ContainsFunc(f.refused, func(e *tree.Error) bool { return e.Tag == tree.MalformedMessage })
+}
+
+// explains reports whether a fault may be only the gap that a refused node left.
+func (f File) explains(fault *tree.Error) bool {
+	return slices.ContainsFunc(f.refused, func(refusal *tree.Error) bool {
+		return refusal.Tag != tree.UnknownElement && len(fault.Path) > 0 && fault.Path.Contains(refusal.Path)
+	})
+}
+
+// origin returns the last of the files that hold the most of path.
+func origin(files []File, path schema.Path) int {
+	for ; len(path) > 0; path = path.Parent() {
+		for i, file := range slices.Backward(files) {
+			if file.Root.Find(path).Exists() {
+				return i
+			}
+		}
+	}
+	return len(files) - 1
+}
+
+// describe returns a line for each refusal and each of invalid, in the file's order.
+func (f File) describe(invalid tree.Errors) []string {
+	var faults []fault
+	for _, refusal := range f.refused {
+		faults = append(faults, newFault(refusal, refusal.Position))
+	}
+	if shown := invalid[:min(len(invalid), maxFaults)]; len(shown) > 0 {
+		paths := make([]schema.Path, len(shown))
+		for i, e := range shown {
+			paths[i] = e.Path
+		}
+		for i, position := range f.decoder.Locate(f.content, paths...) {
+			faults = append(faults, newFault(shown[i], position))
+		}
+	}
+	slices.SortStableFunc(faults, func(a, b fault) int { return slices.Compare(a.place[:], b.place[:]) })
+	var lines []string
+	for _, fault := range faults {
+		lines = append(lines, f.Name+fault.text)
+	}
+	if len(f.refused) >= maxFaults || len(invalid) > maxFaults {
+		lines = append(lines, fmt.Sprintf("%s: stopped after %d faults", f.Name, len(faults)))
+	}
+	return lines
+}
+
+type fault struct {
+	place [2]int // line and column
+	text  string // what follows the file's name
+}
+
+// newFault spells a line and column as compilers do, so that editors can jump there.
+func newFault(e *tree.Error, position string) fault {
+	var f fault
+	bare := *e
+	if _, err := fmt.Sscanf(position, "line %d, column %d", &f.place[0], &f.place[1]); err == nil {
+		bare.Position = ""
+		f.text = fmt.Sprintf(":%d:%d", f.place[0], f.place[1])
+	} else {
+		bare.Position = position
+	}
+	f.text += ": " + strings.ReplaceAll(bare.Error(), "\n", `\n`)
+	return f
+}
