@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"bytes"
 	"math"
 
 	"github.com/yanggate/yanggate/schema"
@@ -76,8 +77,9 @@ func (r *reader) anydata(s *schema.Node) tree.Node {
 	if r.full() {
 		return tree.Node{}
 	}
+	content, wasOpaque := r.fromExact(content)
 	// The schema of a patch's value follows from its target, whatever it looks like.
-	if s.Module.Name != "ietf-yang-patch" {
+	if s.Module.Name != "ietf-yang-patch" && !wasOpaque {
 		if node := r.modelled(s, content); node.Exists() {
 			return node.WithAnnotations(annotations...)
 		}
@@ -126,6 +128,8 @@ func (r *reader) anydataChild(b *branch) *schema.Node {
 	s := r.find(r.Model.Root)
 	if r.key.sid != 0 {
 		s = r.Model.NodeBySID(r.key.sid)
+	} else if s == nil && r.Exact && bytes.HasPrefix(r.key.name, []byte("/")) {
+		s = nodeAt(r.Model.Root, string(r.key.name))
 	} else if s == nil && r.xml == nil {
 		s = r.Model.Root.Child(b.schema.Module.Name + ":" + string(r.key.name))
 	}

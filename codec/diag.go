@@ -133,7 +133,8 @@ func (p *diagPrinter) keyNode(parent *schema.Node, reference schema.SID) (schema
 
 // value prints an item on one line, and names the SID or enum that it holds.
 func (p *diagPrinter) value(s *schema.Node) {
-	start, h := p.pos, p.head()
+	start := p.pos
+	h := p.head()
 	kind := schema.String
 	switch {
 	case s == p.top, h.isTag(tagInstance):

@@ -39,7 +39,7 @@ func (r *reader) objectWord() string {
 
 // datastore reads top-level nodes, inside any wrappers.
 func (r *reader) datastore(isFile bool) tree.Node {
-	root := r.openBranch(r.Model.Root)
+	root, needsElement := r.openBranch(r.Model.Root), r.xml != nil && r.xml.atTop() && !isFile
 	if !r.enter("the data") {
 		return tree.Node{}
 	}
@@ -49,7 +49,7 @@ func (r *reader) datastore(isFile bool) tree.Node {
 		r.leave("a wrapper of the datastore")
 		return node
 	}
-	if !more && r.xml != nil && r.xml.atTop() && !isFile {
+	if !more && needsElement {
 		r.malformed(0, "the document has no element")
 	}
 	for ; more; more = r.nextKey() {
@@ -97,12 +97,12 @@ func keySID(s *schema.Node) schema.SID {
 
 // target reads an object whose one member is what step selects.
 func (r *reader) target(step schema.Step) tree.Node {
-	s := step.Node
+	s, inListWrapper := step.Node, r.xml != nil && !r.xml.atTop()
 	if !r.enter("the data") {
 		return tree.Node{}
 	}
 	if !r.nextKey() {
-		if step.IsWholeList() && r.xml != nil && !r.xml.atTop() {
+		if inListWrapper {
 			return tree.NewEmpty(step)
 		}
 		r.refuse(r.start, tree.MalformedMessage, "the data must hold %s, but is empty", s.QName)

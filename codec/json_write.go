@@ -67,7 +67,7 @@ func (w *writer) jsonObject(node tree.Node) {
 	}
 	children := node.Children()
 	for i := 0; i < len(children) && w.proceed(); i++ {
-		w.jsonMember(memberName(node.Schema(), children[i].Schema()), children[i])
+		w.jsonMember(w.jsonMemberName(node.Schema(), children[i].Schema()), children[i])
 	}
 	if node.Schema().Kind == schema.Anydata && node.Opaque().Syntax != 0 {
 		w.jsonOpaqueMembers(node)
@@ -87,9 +87,9 @@ func (w *writer) jsonOpaqueMembers(node tree.Node) {
 
 func (w *writer) jsonMember(name string, node tree.Node) {
 	w.jsonName("", name)
-	switch node.Schema().Kind {
+	switch s := node.Schema(); s.Kind {
 	case schema.Leaf:
-		w.jsonValue(node.Value())
+		w.jsonValueOf(s.Type, s.Module, node.Value())
 	case schema.Anyxml:
 		w.opaque(node, 0)
 	case schema.List, schema.LeafList:
@@ -107,15 +107,16 @@ func (w *writer) jsonMember(name string, node tree.Node) {
 
 // jsonArray writes a whole list, or one entry as if it were all.
 func (w *writer) jsonArray(name string, list tree.Node) {
+	s := list.Schema()
 	annotated := 0 // how many entries of a leaf-list it takes to reach the last annotated one
 	w.jsonOpen('[')
 	for i, entry := range entriesOf(list) {
 		if !w.proceed() {
 			break
 		}
-		if w.jsonItem(); entry.Schema().Kind == schema.List {
+		if w.jsonItem(); s.Kind == schema.List {
 			w.jsonObject(entry)
-		} else if w.jsonValue(entry.Value()); len(entry.Annotations()) > 0 {
+		} else if w.jsonValueOf(s.Type, s.Module, entry.Value()); len(entry.Annotations()) > 0 {
 			annotated = i + 1
 		}
 	}
@@ -143,7 +144,7 @@ func (w *writer) jsonMetadata(annotations []tree.Annotation) {
 	w.jsonOpen('{')
 	for _, a := range annotations {
 		w.jsonName("", a.Schema.QName)
-		w.jsonValue(a.Value)
+		w.jsonValueOf(a.Schema.Type, a.Schema.Module, a.Value)
 	}
 	w.jsonClose('}')
 }

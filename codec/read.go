@@ -140,7 +140,8 @@ func (r *reader) instance(s *schema.Node, siblings int) {
 			node = tree.NewLeaf(s, value)
 		}
 	case schema.Anyxml:
-		node = tree.NewOpaque(s, r.opaque(s))
+		content, _ := r.fromExact(r.opaque(s))
+		node = tree.NewOpaque(s, content)
 	case schema.Anydata:
 		node = r.anydata(s)
 	default:

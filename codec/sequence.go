@@ -71,6 +71,9 @@ func (r *reader) identifier() Identifier {
 	if err != nil {
 		r.report(start, err)
 	}
+	if slices.ContainsFunc(id.Path.Parent(), func(step schema.Step) bool { return step.Node.Index < 0 }) {
+		id.Path = nil // a part of a message has no instance to ask for or to set
+	}
 	return id
 }
 
@@ -85,9 +88,10 @@ func (d Decoder) Instances(data []byte) ([]Instance, error) {
 	var instances []Instance
 	for r.pos < len(r.data) && !r.full() && r.enter("an instance") {
 		for !r.full() && r.nextItem() {
-			start, id := r.pos, r.identifier()
+			start := r.pos
+			id := r.identifier()
 			if id.Path == nil {
-				r.refuse(start, tree.UnknownElement, "no loaded .sid file has a node with SID %d", id.SID)
+				r.refuse(start, tree.UnknownElement, "SID %d is not that of a data node, operation or notification", id.SID)
 			}
 			if !r.full() {
 				instances = append(instances, r.instanceAt(id.Path, r.referenceAfter(start, id.SID), false))
@@ -120,13 +124,8 @@ func (d Decoder) Replies(data []byte, asked []schema.Path) ([]Instance, error) {
 		if r.pos == len(r.data) {
 			r.malformed(r.pos, "the reply has %d instances, but %d were asked for", len(instances), len(asked))
 		}
-		if !r.full() && !r.cbor.accept(cborNull) && r.enter("an instance") && r.nextItem() {
-			if reference := r.replyKey(path); !r.full() {
-				instance = r.instanceAt(path, reference, true)
-			}
-			if !r.full() && r.nextItem() {
-				r.malformed(r.start, "an instance of a reply must be a map of one pair")
-			}
+		if !r.full() && !r.cbor.accept(cborNull) && r.enter("an instance") {
+			instance = r.reply(path)
 		}
 		instances = append(instances, instance)
 	}
@@ -137,6 +136,19 @@ func (d Decoder) Replies(data []byte, asked []schema.Path) ([]Instance, error) {
 		return nil, err
 	}
 	return instances, nil
+}
+
+// reply reads the pair of the map that has been entered.
+func (r *reader) reply(path schema.Path) Instance {
+	if r.nextItem() {
+		if reference := r.replyKey(path); !r.full() {
+			if instance := r.instanceAt(path, reference, true); r.full() || !r.nextItem() {
+				return instance
+			}
+		}
+	}
+	r.refuse(r.pos, tree.MalformedMessage, "an instance of a reply must be a map of one pair")
+	return Instance{}
 }
 
 // replyKey checks that the next key answers path, and returns its reference SID.

@@ -46,6 +46,9 @@ func (s *xmlSource) parse(t *schema.Type, module *schema.Module, text string) (s
 }
 
 func parseXMLMember(t *schema.Type, text string, names schema.Names) (schema.Value, error) {
+	if prefix, _, qualified := strings.Cut(text, ":"); qualified && t.Kind == schema.Identityref && names.Prefix(prefix) == nil {
+		return schema.Value{}, badValue(text, "has a prefix that no xmlns attribute binds to the namespace of a loaded module")
+	}
 	if t.XPath {
 		var err error
 		if text, err = xpathFromXML(text, names.Prefix); err != nil {

@@ -121,7 +121,7 @@ func (x *xpathRewriter) symbol(c byte) int {
 		x.outer = append(x.outer, x.current)
 	case c == ']' && last >= 0:
 		x.current, x.outer = x.outer[last], x.outer[:last]
-	case c == '/' && !wasAfterOperand && x.omitInherited:
+	case c == '/' && !wasAfterOperand:
 		x.current = nil // an absolute path names its module again
 	}
 	return 1
