@@ -94,9 +94,10 @@ func checkNumbers(s Source, strict bool) []Problem {
 		if strict && !slices.ContainsFunc(s.Ranges, func(block sidfile.Range) bool { return block.Contains(entry.SID) }) {
 			problems = append(problems, s.problem(entry.Line, Invalid, "SID %d of %s is in no assignment-range", entry.SID, k))
 		}
-		if strict && entry.Status == statusUnstable && s.Status != statusUnpublished {
-			problems = append(problems, s.problem(entry.Line, Invalid, "%s is unstable in a published file", k))
-		}
+	}
+	unstable := slices.IndexFunc(s.Items, func(entry sidfile.Item) bool { return entry.Status == statusUnstable })
+	if strict && unstable >= 0 && s.Status != statusUnpublished {
+		problems = append(problems, s.problem(s.Items[unstable].Line, Invalid, `a file with unstable items needs "sid-file-status": "unpublished"`))
 	}
 	return problems
 }
