@@ -2,8 +2,6 @@ package sidtool
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -118,38 +116,4 @@ func (s Source) ForeignMember() string {
 			return token.String()
 		}
 	}
-}
-
-// Write stores data at path so that a reader sees all of it or none. Unless
-// replace is set, a file that is already there is an [fs.ErrExist] error.
-func Write(path string, data []byte, replace bool) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	mode := fs.FileMode(0o644)
-	if info, err := os.Stat(path); err == nil {
-		if !info.Mode().IsRegular() {
-			return fmt.Errorf("%s is not a regular file", path)
-		}
-		mode = info.Mode().Perm()
-	}
-	temp, err := os.CreateTemp(filepath.Dir(path), ".sid-*")
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
-	}
-	defer func() { _ = os.Remove(temp.Name()) }()
-	_, err = temp.Write(data)
-	if err := errors.Join(err, temp.Chmod(mode), temp.Sync(), temp.Close()); err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, err)
-	}
-	if !replace {
-		// A link fails if the name is taken. Where links do not work, look first.
-		if os.Link(temp.Name(), path) == nil {
-			return nil
-		}
-		if _, err := os.Lstat(path); err == nil {
-			return fmt.Errorf("%s: %w", path, fs.ErrExist)
-		}
-	}
-	return os.Rename(temp.Name(), path)
 }

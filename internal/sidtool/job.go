@@ -2,14 +2,13 @@ package sidtool
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 
+	"github.com/yanggate/yanggate/internal/atomicfile"
 	"github.com/yanggate/yanggate/internal/sidfile"
 )
 
@@ -111,14 +110,17 @@ func (j Job) write(m *Module, file *sidfile.File, path string, replace bool) err
 	if err != nil {
 		return err
 	}
-	if path == "-" {
-		_, err = j.Stdout.Write(data)
+	emit := func(w io.Writer) error {
+		_, err := w.Write(data)
 		return err
 	}
-	if err = Write(path, data, replace); errors.Is(err, fs.ErrExist) {
+	if path == "-" {
+		return emit(j.Stdout)
+	}
+	if _, err := os.Lstat(path); err == nil && !replace {
 		return fmt.Errorf("%s exists; --force replaces it", path)
 	}
-	return err
+	return atomicfile.Write(path, emit)
 }
 
 // readableIn returns the .sid files in dirs, but for except. A broken file of
