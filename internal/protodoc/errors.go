@@ -52,8 +52,8 @@ func (f Failure) node(container *schema.Node, format codec.Format) tree.Node {
 // pathLeaf names the node at path, or else its nearest ancestor that format can name.
 func pathLeaf(s *schema.Node, path schema.Path, format codec.Format) tree.Node {
 	for ; len(path) > 0; path = path.Parent() {
-		value, err := s.Type.FromPath(path)
-		if err != nil || value.Path() == nil {
+		value, err := s.Type.FromTarget(path)
+		if err != nil {
 			continue
 		}
 		if node := tree.NewLeaf(s, value); (codec.Encoder{Format: format}).Check(node) == nil {
