@@ -99,7 +99,11 @@ func (v *View) appendInstances(out []*Node, parent *Node, child *schema.Node, s 
 		return out
 	case !child.HasEntries():
 		return append(out, new(parent.Child(child, data, 0)))
-	case !v.spend(data.Len()):
+	}
+	if leaf, operand := s.searchedLeaf(child); leaf != nil && data.Len() > shortList {
+		return v.appendSearched(out, parent, search{data, leaf}, operand)
+	}
+	if !v.spend(data.Len()) {
 		return out
 	}
 	entries := make([]Node, 0, data.Len())

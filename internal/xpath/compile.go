@@ -2,7 +2,6 @@ package xpath
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/yanggate/yanggate/internal/pattern"
 	"github.com/yanggate/yanggate/internal/suggest"
@@ -46,6 +45,9 @@ type term struct {
 	needs needs
 	// shared is true if a view computes the value once, for every context.
 	shared bool
+	size   *term // counts a shared path, which is cheaper than listing it
+	// climb is the number of ".." with which every use of current() begins.
+	climb int
 
 	text    string // a literal, or a function's name
 	number  float64
@@ -216,24 +218,6 @@ func (c *compiler) module(s syntax.Step) *schema.Module {
 		c.err = fmt.Errorf("the prefix %.80q stands for no loaded module%s", s.Prefix, suggest.Hint(suggest.Nearest(s.Prefix, known)))
 	}
 	return module
-}
-
-// markShared finds the largest terms that read the tree but not the context.
-func markShared(t *term) {
-	if t.needs == 0 {
-		t.shared = t.kind != literalTerm && t.kind != numberTerm
-		return
-	}
-	inner := slices.Concat(t.args, t.filters)
-	if t.start != nil {
-		inner = append(inner, t.start)
-	}
-	for _, s := range t.steps {
-		inner = append(inner, s.predicates...)
-	}
-	for _, each := range inner {
-		markShared(each)
-	}
 }
 
 // isPositional reports whether a predicate depends on a node's place in the set.

@@ -50,7 +50,20 @@ func Depth(s *schema.Node) int {
 type place struct {
 	Dependency
 	descended bool        // the instances need not exist just because the context does
+	text      bool        // it is the text inside the leaves
+	silent    bool        // it matters only to which lookups are reported
 	fixed     schema.Path // contains them all, if the context is the root
+}
+
+func (p place) below(child *schema.Node) place {
+	return place{Dependency: Dependency{child, p.Scope, p.Via}, descended: true, fixed: p.fixed}
+}
+
+func (p place) passes(s *step) bool {
+	if p.text {
+		return s.test == syntax.AnyNode || s.test == syntax.Text
+	}
+	return s.selects(p.Node)
 }
 
 // analysis runs an expression over the schema instead of over data.
@@ -103,7 +116,7 @@ func (a *analysis) read(p place, values bool) {
 	if values {
 		for _, child := range p.Node.Children {
 			if a.sees(child) {
-				a.read(place{Dependency{child, p.Scope, p.Via}, true, p.fixed}, true)
+				a.read(p.below(child), true)
 			}
 		}
 	}
@@ -171,6 +184,10 @@ func (a *analysis) step(s *step, p place) []place {
 		return a.children(s, p)
 	case syntax.Self:
 		reached = []place{p}
+	case syntax.Descendant:
+		reached = a.appendDescendants(nil, p)
+	case syntax.DescendantOrSelf:
+		reached = a.appendDescendants([]place{p}, p)
 	case syntax.Parent:
 		reached = a.parent(p)
 	case syntax.Ancestor, syntax.AncestorOrSelf:
@@ -188,7 +205,16 @@ func (a *analysis) step(s *step, p place) []place {
 	default:
 		a.unknown = true
 	}
-	return slices.DeleteFunc(reached, func(p place) bool { return !s.selects(p.Node) })
+	return slices.DeleteFunc(reached, func(p place) bool { return !p.passes(s) })
+}
+
+func (a *analysis) appendDescendants(out []place, p place) []place {
+	for _, child := range a.children(&step{test: syntax.AnyNode}, p) {
+		if a.spend(1) {
+			out = a.appendDescendants(append(out, child), child)
+		}
+	}
+	return out
 }
 
 func (a *analysis) parent(p place) []place {
@@ -196,6 +222,10 @@ func (a *analysis) parent(p place) []place {
 		return nil
 	}
 	a.readExistence(p)
+	if p.text {
+		p.text, p.descended = false, false
+		return []place{p}
+	}
 	if p.Via == p.Node {
 		p.Via = nil
 	}
@@ -207,8 +237,10 @@ func (a *analysis) parent(p place) []place {
 }
 
 func (a *analysis) children(s *step, p place) []place {
-	if p.Node.Type != nil && s.test > syntax.Wildcard { // text nodes have no schema node
-		a.unknown = true
+	if p.Node.Type != nil && !p.text {
+		if p.text, p.descended = true, true; p.passes(s) {
+			return []place{p}
+		}
 	}
 	candidates := p.Node.Children
 	if child, single := s.only(p.Node); single && child == nil {
@@ -221,10 +253,12 @@ func (a *analysis) children(s *step, p place) []place {
 		if !s.selects(child) || !a.sees(child) {
 			continue
 		}
-		next := place{Dependency{child, p.Scope, p.Via}, true, p.fixed}
+		next := p.below(child)
 		operands := s.keyOperands(child)
 		if operands != nil {
-			a.readExistence(p) // no lookup is reported below a parent that is absent
+			parent := p // no lookup is reported below a parent that is absent
+			parent.silent = true
+			a.readExistence(parent)
 			next.Via = child
 		}
 		if a.expr.context.Parent == nil && len(p.fixed) == Depth(p.Node) && (len(p.fixed) == 0 || !p.fixed.Last().IsWholeList()) {
@@ -257,7 +291,7 @@ func (a *analysis) deref(from []place) []place {
 	expr, current := a.expr, a.current
 	for _, p := range from {
 		a.read(p, false)
-		if p.Node.Type == nil {
+		if p.Node.Type == nil || p.text {
 			continue
 		}
 		references, err := expr.engine.References(p.Node)

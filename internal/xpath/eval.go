@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/yanggate/yanggate/internal/xpath/syntax"
-	"github.com/yanggate/yanggate/schema"
 )
 
 // bytesPerStep turns the length of a string into work.
@@ -27,48 +26,16 @@ type result struct {
 	boolean bool
 }
 
-// memo is the value of a shared term, with the lookups that it took.
-type memo struct {
-	result
-	lookups []lookup
-}
-
-type lookup struct {
-	parent *Node
-	entry  schema.Step
-}
-
 func (v *View) eval(t *term, at focus) result {
 	switch {
 	case !v.spend(1):
 		return result{}
 	case t.shared:
 		return v.evalShared(t, at)
+	case t.climb > 0 && t.typ != syntax.NodeSetType && t.needs == needsCurrent:
+		return v.evalAtAncestor(t, at)
 	}
 	return v.compute(t, at)
-}
-
-func (v *View) evalShared(t *term, at focus) result {
-	known, found := v.memos[t]
-	if !found {
-		var lookups []lookup
-		listener, maskReads := v.OnLookup, v.maskReads
-		v.OnLookup = func(parent *Node, entry schema.Step) { lookups = append(lookups, lookup{parent, entry}) }
-		value := v.compute(t, at)
-		known, v.OnLookup = memo{value, lookups}, listener
-		if v.memos == nil {
-			v.memos = map[*term]memo{}
-		}
-		if v.maskReads == maskReads {
-			v.memos[t] = known
-		}
-	}
-	if v.OnLookup != nil && v.spend(len(known.lookups)) {
-		for _, each := range known.lookups {
-			v.OnLookup(each.parent, each.entry)
-		}
-	}
-	return known.result
 }
 
 func (v *View) compute(t *term, at focus) result {

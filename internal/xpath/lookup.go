@@ -100,9 +100,7 @@ func (v *View) appendLookedUp(out []*Node, parent *Node, list *schema.Node, oper
 		for i, values := range candidates {
 			keys[i], combination = values[combination%len(values)], combination/len(values)
 		}
-		if v.OnLookup != nil {
-			v.OnLookup(parent, schema.Step{Node: list, Keys: keys})
-		}
+		v.reportLookup(parent, schema.Step{Node: list, Keys: keys})
 		if entry := data.Entry(keys...); entry.Exists() {
 			out = append(out, new(parent.Child(list, entry, -1)))
 		}
@@ -141,8 +139,8 @@ func (v *View) appendSpelled(values []schema.Value, key *schema.Node, text strin
 	return values
 }
 
-// asLookup turns "list/key = x" into "list[key = x]", and "leaf-list = x" into
-// "leaf-list[. = x]", so that they use the index too.
+// asLookup turns "list/leaf = x" into "list[leaf = x]", and "leaf-list = x" into
+// "leaf-list[. = x]", so that they use an index too.
 func (c *compiler) asLookup(t *term) *term {
 	for i, side := range t.args {
 		operand := t.args[1-i]
@@ -152,7 +150,7 @@ func (c *compiler) asLookup(t *term) *term {
 		}
 		steps, own := slices.Clone(side.steps), &term{kind: pathTerm, needs: needsNode}
 		list := target
-		if last := len(steps) - 1; target.IsKey() && last > 0 && steps[last].isPlainChild() {
+		if last := len(steps) - 1; target.Kind == schema.Leaf && last > 0 && steps[last].isPlainChild() {
 			list, own.steps, steps = target.Parent, side.steps[last:], steps[:last]
 		}
 		last := &steps[len(steps)-1]
@@ -160,7 +158,8 @@ func (c *compiler) asLookup(t *term) *term {
 			kind: binaryTerm, typ: syntax.BooleanType, op: syntax.Equal, needs: needsNode | operand.needs, args: []*term{own, operand},
 		})
 		last.equalities = equalitiesOf(last.predicates)
-		if last.axis == syntax.Child && last.keyOperands(list) != nil {
+		searched, _ := last.searchedLeaf(list)
+		if last.axis == syntax.Child && list.HasEntries() && (searched != nil || last.keyOperands(list) != nil) {
 			path := &term{kind: pathTerm, origin: side.origin, needs: t.needs, steps: steps}
 			return &term{kind: callTerm, typ: syntax.BooleanType, text: "boolean", needs: t.needs, args: []*term{path}}
 		}

@@ -1,9 +1,11 @@
 package xpath
 
 import (
+	"math"
 	"slices"
 
 	"github.com/yanggate/yanggate/internal/xpath/syntax"
+	"github.com/yanggate/yanggate/schema"
 )
 
 // follow evaluates the path t as far as steps go.
@@ -45,14 +47,60 @@ func (v *View) take(s *step, from []*Node) []*Node {
 			return nil
 		}
 		start := len(out)
-		out = v.appendAxis(out, n, s)
-		out = out[:start+len(v.filter(out[start:], s.predicates))]
+		predicates := s.predicates
+		if entry, picked := v.pick(s, n); picked {
+			out, predicates = s.appendMatch(out, entry), predicates[1:]
+		} else {
+			out = v.appendAxis(out, n, s)
+		}
+		out = out[:start+len(v.filter(out[start:], predicates))]
 		ordered = ordered && n.depth == from[0].depth
 	}
 	if ordered || v.err != nil {
 		return out
 	}
 	return inOrder(out)
+}
+
+// pick serves "list[3]", "list[last()]" and an entry's "preceding-sibling::list[1]"
+// without visiting other entries. The entry may be nil.
+func (v *View) pick(s *step, n *Node) (entry *Node, picked bool) {
+	if len(s.predicates) == 0 || s.qname == "" || n.kind != element {
+		return nil, false
+	}
+	first := s.predicates[0]
+	isLast := first.kind == callTerm && first.text == "last"
+	offset := int(min(first.number, math.MaxInt32))
+	if (first.kind != numberTerm || float64(offset) != first.number || offset == 0) && (!isLast || s.axis != syntax.Child) {
+		return nil, false
+	}
+	parent, list, index := n.Parent, n.Schema, 0
+	switch s.axis {
+	case syntax.Child:
+		parent, list, index = n, n.Schema.Child(s.qname), offset-1
+	case syntax.FollowingSibling:
+		index = int(n.position()) + offset
+	case syntax.PrecedingSibling:
+		index = int(n.position()) - offset
+	default:
+		return nil, false
+	}
+	if !v.isPlainList(list) || list.QName != s.qname {
+		return nil, false
+	}
+	data, _ := v.Member(parent, list)
+	if isLast {
+		index = data.Len() - 1
+	}
+	if data = data.EntryAt(index); data.Exists() {
+		entry = new(parent.Child(list, data, index))
+	}
+	return entry, true
+}
+
+// isPlainList reports whether s is a list or leaf-list that no mask can cover.
+func (v *View) isPlainList(s *schema.Node) bool {
+	return s != nil && s.HasEntries() && (len(v.masks) == 0 || !HasWhen(s))
 }
 
 // filter keeps, in place, the nodes that pass each predicate in turn.
@@ -77,7 +125,10 @@ func (v *View) filter(nodes []*Node, predicates []*term) []*Node {
 // count returns the size of a node-set without visiting the entries of a list
 // at which it ends.
 func (v *View) count(t *term, at focus) int {
-	if t.kind != pathTerm || t.shared || len(t.steps) == 0 {
+	if t.size != nil {
+		return int(v.number(t.size, at))
+	}
+	if t.kind != pathTerm || len(t.steps) == 0 {
 		return len(v.nodes(t, at))
 	}
 	last := &t.steps[len(t.steps)-1]
@@ -90,7 +141,7 @@ func (v *View) count(t *term, at focus) int {
 			return 0
 		}
 		s, _ := last.only(parent.Schema)
-		if s == nil || !s.HasEntries() || parent.kind != element || len(v.masks) > 0 && HasWhen(s) {
+		if !v.isPlainList(s) || parent.kind != element {
 			total += len(v.appendChildren(nil, parent, last))
 			continue
 		}

@@ -76,6 +76,9 @@ func (q *Query) Reach() []schema.Path {
 	}
 	var paths []schema.Path
 	for _, p := range places {
+		if p.silent {
+			continue
+		}
 		path := p.fixed
 		for s := p.Node; IsImplicit(s); s = s.Parent {
 			// Whether such a default is in use depends on other nodes.

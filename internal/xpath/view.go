@@ -21,6 +21,8 @@ type View struct {
 	frame
 	masks     []mask
 	maskReads int // how often the schema node of a masked instance was read
+	lookups   int // how many were reported
+	searches  map[search]map[string][]int
 	memos     map[*term]memo
 	literals  map[typedText]schema.Value
 
