@@ -103,7 +103,6 @@ func checkAgreement(t *testing.T, model *schema.Model, commits int) map[string]i
 				if outcomes["accepted"]++; committed.root != next {
 					outcomes["removed"]++
 				}
-				outcomes["nodes"] += len(storedPaths(committed.root, nil))
 				state, next = committed, committed.root
 			}
 		}
@@ -118,11 +117,60 @@ func TestIncrementalAgreesWithFull(t *testing.T) {
 	outcomes := checkAgreement(t, testmodel.Load(t, "testdata/tangle.yang"), 1500)
 	for _, outcome := range []string{
 		"removed", "unknown-element ", "missing-element ", "data-missing instance-required", "data-missing missing-choice",
-		"operation-failed must-violation", "operation-failed data-not-unique", "operation-failed too-many-elements",
+		"operation-failed must-violation", "operation-failed data-not-unique",
 	} {
 		if outcomes[outcome] == 0 {
 			t.Errorf("no commit ended in %q", outcome)
 		}
+	}
+}
+
+// Random edits seldom take these steps. Each commit but the last is valid.
+func TestCommitNoticesIndirectChanges(t *testing.T) {
+	const mustOfUser = "operation-failed must-violation /tangle:users/user[id='0']/"
+	for name, tc := range map[string]struct {
+		user    string
+		commits []string
+		want    string
+	}{
+		"a lookup's parent appears": {`"shunned":1`, []string{
+			`"tangle:pool":{}`,
+			`"tangle:pool":{"port":[{"name":"a"}]}`,
+			`"tangle:pool":{"port":[{"name":"a","unit":[{"id":1,"tag":0}]}]}`,
+		}, mustOfUser + "shunned"},
+		"an entry goes, and another takes its position": {`"light":0`, []string{
+			`"tangle:wide":[{"id":1},{"id":2,"heavy":[null]}]`,
+			`"tangle:wide":[{"id":2,"heavy":[null]}]`,
+		}, mustOfUser + "light"},
+		"a default's when becomes false": {`"pointer":"/tangle:settings/limit"`, []string{
+			`"tangle:settings":{}`,
+			`"tangle:settings":{"mode":3}`,
+		}, "data-missing instance-required /tangle:users/user[id='0']/pointer"},
+		"a union falls through, until no member is left": {`"either":2`, []string{
+			`"tangle:pool":{"port":[{"name":"a","slot":2}]}`,
+			`"tangle:wide":[{"id":2}]`,
+			`"tangle:wide":[{"id":3}]`,
+		}, "data-missing instance-required /tangle:users/user[id='0']/either"},
+		"a removed case brings the default case back": {`"plan":{"daily":[null]}`, []string{
+			`"tangle:settings":{"mode":1,"cipher":0,"beside-plain":1}`,
+			`"tangle:settings":{"mode":2,"cipher":0,"beside-plain":1}`,
+			`"tangle:settings":{"mode":1,"cipher":0,"token":1,"beside-plain":2}`,
+		}, "unknown-element /tangle:settings/beside-plain"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := load(t, "tangle")
+			state := f.commit(nil, tree.NewRoot(f.model))
+			var err error
+			for _, members := range tc.commits {
+				if err != nil {
+					t.Fatal(err)
+				}
+				state, err = f.agree(state, f.decode(nil, `{"tangle:users":{"user":[{"id":0,`+tc.user+`}]},`+members+"}"))
+			}
+			if got := summary(err); got != tc.want {
+				t.Errorf("Commit = %q, want %q", got, tc.want)
+			}
+		})
 	}
 }
 

@@ -301,9 +301,7 @@ func (a *analysis) deref(from []place) []place {
 		}
 		a.current = []place{p}
 		for _, r := range references {
-			targets := a.places(r.Targets.top, a.current)
-			a.readExistence(targets...)
-			reached = append(reached, targets...)
+			reached = append(reached, a.places(r.Targets.top, a.current)...)
 		}
 	}
 	a.current = current
