@@ -102,9 +102,9 @@ func checkUnchanged(header http.Header, version datastore.Version) error {
 		}
 		return nil
 	}
-	// Without a time nobody can tell, and a refusal loses no update.
+	// Without a time of its own, a resource ignores the header (Section 13.1.4).
 	since, given := headerTime(header, "If-Unmodified-Since")
-	if given && (version.Modified.IsZero() || version.Modified.Unix() > since.Unix()) {
+	if given && version.Modified.Unix() > since.Unix() {
 		return stale(version, "If-Unmodified-Since")
 	}
 	return nil

@@ -79,6 +79,12 @@ func TestWholeLists(t *testing.T) {
 	s.get(farm + "/chore").json(`{"farm:chore":["b","a"]}`)
 	s.do("PUT", farm+"/chore", `{"farm:chore":[]}`).is(204)
 	s.get(farm + "/chore").is(404)
+
+	s.do("PATCH", farm+"/cow=Nell/calf", `{"farm:calf":["a"]}`).fails(404, "invalid-value")
+	tag := s.do("PATCH", farm+"/cow=Dot/calf", `{"farm:calf":["a"]}`).is(204).etag()
+	s.get(farm+"/cow=Dot/calf").with("ETag", tag)
+	s.do("PATCH", farm+"/cow=Dot/calf", `{"farm:calf":["b"]}`, "If-Match", tag).is(204)
+	s.do("PATCH", farm+"/cow=Dot/calf", `{"farm:calf":["c"]}`, "If-Match", tag).is(412)
 }
 
 func TestLocationLeadsToTheNewResource(t *testing.T) {

@@ -4,11 +4,14 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/go-chi/chi/v5"
 
 	"github.com/yanggate/yanggate/datastore"
+	"github.com/yanggate/yanggate/internal/testenv"
+	"github.com/yanggate/yanggate/internal/testmodel"
 	"github.com/yanggate/yanggate/restconf"
 )
 
@@ -75,4 +78,25 @@ func TestURLsInReplies(t *testing.T) {
 		reply{t, host, w.Code, w.Header(), w.Body.String()}.has(`:"` + want + `/restconf/streams/NETCONF/json"`)
 	}
 	serve(t, s.model, restconf.Options{PublicURL: "https://gw.example/"}).get(location).has(`"https://gw.example/restconf/streams`)
+}
+
+func TestPublishedProtocolModulesTakeOver(t *testing.T) {
+	paths := []string{"testdata/yang"}
+	for _, name := range []string{"ietf-restconf", "ietf-restconf-monitoring", "ietf-yang-patch", "ietf-yang-library", "ietf-netconf-with-defaults"} {
+		files, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "yang/ietf"), name+"[@.]*yang"))
+		if len(files) == 0 {
+			t.Fatalf("%s is missing", name)
+		}
+		paths = append(paths, files[len(files)-1])
+	}
+	s := serve(t, testmodel.Load(t, paths...), restconf.Options{}).stock()
+	s.get("/restconf/modules/ietf-restconf.yang").is(200)
+	s.get("/restconf").has(`"yang-library-version":"2019-01-04"`)
+	s.get(monitoring).has("capability:depth:1.0", "/streams/NETCONF/xml")
+	s.get(farm + "/barn?with-defaults=report-all-tagged").has("@doors")
+	s.patch(farm, `{"edit-id":"e","operation":"delete","target":"/name"}`).is(200).has(`"ok"`)
+	s.patch(farm, `{"edit-id":"e","operation":"delete","target":"/name"}`).fails(404, "data-missing").has("error-path")
+	for _, path := range []string{"/restconf", monitoring} {
+		s.get(path, "Accept", sidType).is(200)
+	}
 }

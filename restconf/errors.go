@@ -137,7 +137,9 @@ func (x *exchange) prepareFailure(err error) (int, protodoc.Failure) {
 	}
 	switch {
 	case status == http.StatusInternalServerError && !failure.Protocol:
-		x.options.Logger.Error("request failed", zap.String("method", x.r.Method), zap.String("resource", x.base), zap.Error(err))
+		// The path's keys and the message may hold values, which stay out of logs.
+		x.options.Logger.Error("request failed", zap.String("method", x.r.Method), zap.String("resource", x.base),
+			zap.Stringer("node", failure.Faults[0].Path.Target(x.model)), zap.String("tag", string(failure.Faults[0].Tag)))
 	case status == http.StatusServiceUnavailable && len(x.header["Retry-After"]) == 0:
 		x.setHeader("Retry-After", "1")
 	}

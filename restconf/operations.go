@@ -1,6 +1,7 @@
 package restconf
 
 import (
+	"bytes"
 	"net/http"
 
 	"github.com/yanggate/yanggate/codec"
@@ -51,6 +52,9 @@ func (x *exchange) invoke(path schema.Path) error {
 	}
 	var input tree.Node
 	if _, err := x.decodeOptionalBody(func(d codec.Decoder, body []byte) (err error) {
+		if d.Format == codec.JSON && string(bytes.TrimSpace(body)) == "{}" { // how many tools say "no input"
+			return nil
+		}
 		input, err = d.Node(body, path.Append(schema.Step{Node: operation.Input}))
 		return err
 	}); err != nil {

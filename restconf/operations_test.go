@@ -45,6 +45,7 @@ func TestRPCs(t *testing.T) {
 	})
 	s.do("POST", rest, "", "Accept", "text/html").is(204)
 	s.do("POST", rest, `{"farm:input":{}}`).is(204)
+	s.do("POST", rest, "{}\n").is(204)
 	s.do("POST", plough, `{"farm:input":{"field":"north"}}`).json(`{"farm:output":{"summary":"north 20"}}`)
 	s.do("POST", plough, `<input xmlns="urn:test:farm"><field>a</field><depth>3</depth></input>`, "Content-Type", xmlType).
 		has(`<output xmlns="urn:test:farm"><summary>a 3</summary></output>`)

@@ -109,7 +109,7 @@ func TestBodyLimits(t *testing.T) {
 	s.do("PUT", farm+"/name", fits, "Content-Encoding", "gzip").fails(400, "malformed-message")
 	s.do("PUT", farm+"/name", zip(fits)[:40], "Content-Encoding", "gzip").fails(400, "malformed-message")
 	s.do("PUT", farm+"/name", fits, "Content-Encoding", "br").is(415).with("Accept-Encoding", "gzip")
-	s.do("PUT", "/restconf/data/farm:shed", `{"farm:shed":{"junk":[[[[[[[[[[1]]]]]]]]]]}}`).has("ietf-restconf:errors")
+	s.do("PUT", "/restconf/data/farm:shed", `{"farm:shed":{"junk":[[[[[[[[[[1]]]]]]]]]]}}`).fails(413, "too-big")
 
 	chunked := httptest.NewRequest(http.MethodPut, farm+"/name", io.MultiReader(strings.NewReader(fits+" ")))
 	chunked.Header.Set("Content-Type", jsonType)

@@ -17,8 +17,25 @@ func (x *exchange) commit(res resource, mustExist bool, edits ...datastore.Edit)
 	if res.store == reported { // a reporter need not know what it has said before
 		return x.reporter.Report(x.r.Context(), x.caller(), txn)
 	}
-	txn.MustExist = mustExist
+	if txn.MustExist = mustExist; mustExist && res.isWholeList() {
+		return x.commitInParent(txn)
+	}
 	return x.backend.Commit(x.r.Context(), x.caller(), txn)
+}
+
+// commitInParent lets a whole list exist wherever its parent does, if only as an empty one.
+func (x *exchange) commitInParent(txn datastore.Transaction) (datastore.Receipt, error) {
+	step, check := txn.Target.Last(), txn.Check
+	if txn.Target = txn.Target.Parent(); check != nil {
+		txn.Check = func(parent datastore.Version) error { return check(versionBelow(parent, step)) }
+	}
+	receipt, err := x.backend.Commit(x.r.Context(), x.caller(), txn)
+	receipt.Version = versionBelow(receipt.Version, step)
+	return receipt, err
+}
+
+func versionBelow(parent datastore.Version, step schema.Step) datastore.Version {
+	return datastore.Version{Config: parent.Config.At(step), Modified: parent.Modified}
 }
 
 func (x *exchange) sendVersion(status int, version datastore.Version) {
@@ -45,8 +62,7 @@ func (x *exchange) create(res resource) error {
 		return err
 	}
 	x.setHeader("Location", x.siteURL()+x.base+apipath.Format(edit.Path))
-	receipt.Version.Config = receipt.Version.Config.At(step) // the validators are the new resource's
-	x.sendVersion(http.StatusCreated, receipt.Version)
+	x.sendVersion(http.StatusCreated, versionBelow(receipt.Version, step))
 	return nil
 }
 
@@ -87,8 +103,7 @@ func (x *exchange) merge(res resource) error {
 	}); err != nil {
 		return err
 	}
-	// A whole list is there wherever its parent is, if only as an empty one.
-	receipt, err := x.commit(res, !res.isWholeList(), datastore.Edit{Op: datastore.Merge, Path: res.path, Node: node})
+	receipt, err := x.commit(res, true, datastore.Edit{Op: datastore.Merge, Path: res.path, Node: node})
 	if err == nil {
 		x.sendVersion(http.StatusNoContent, receipt.Version)
 	}

@@ -27,7 +27,7 @@ func (x *exchange) yangPatch(res resource) error {
 	}
 	status, failure := http.StatusOK, protodoc.Failure{}
 	var editID *string
-	if refused, ok := errors.AsType[*datastore.EditError](err); ok {
+	if refused, ok := errors.AsType[*datastore.EditError](err); ok && entries.EntryAt(refused.Index).Exists() {
 		editID = new(text(entries.EntryAt(refused.Index), "edit-id"))
 	} else if _, isStale := errors.AsType[*staleError](err); isStale || errors.Is(err, datastore.ErrNotFound) {
 		return err // refused before any edit was looked at (Section 2.7)
