@@ -34,6 +34,7 @@ Exit status: 0 on success, 1 for invalid input or a failure, 2 for wrong usage.`
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.AddCommand(newServeCommand())
 	root.AddCommand(newConvertCommand())
 	root.AddCommand(newValidateCommand())
 	root.AddCommand(newSIDCommand())

@@ -1,0 +1,30 @@
+package server
+
+import "github.com/yanggate/yanggate/internal/httpguard"
+
+func (s *Server) exposeStoreMetrics() {
+	m, stats := s.metrics, s.store.Stats
+	m.Counter("commits_total", "Transactions that changed the configuration.", func() uint64 { return stats().Commits })
+	m.Counter("reports_total", "Accepted reports of state.", func() uint64 { return stats().Reports })
+	m.Counter("notifications_total", "Accepted notifications.", func() uint64 { return stats().Notifications })
+	m.Counter("refusals_total", "Commits, reports and notifications that the datastore refused.", func() uint64 { return stats().Refusals })
+	m.Gauge("subscribers", "Open event streams, subscriptions and observations.", func() int { return stats().Subscribers })
+}
+
+func (s *Server) exposeCoAPMetrics() {
+	m, stats := s.metrics, s.coap.Stats
+	m.Gauge("coap_peers", "UDP addresses, DTLS sessions and TCP connections.", func() int { return stats().Peers })
+	m.Gauge("coap_observers", "Observations.", func() int { return stats().Observers })
+	m.Gauge("coap_transfer_bytes", "Bytes held for block-wise transfers.", func() int { return stats().TransferBytes })
+	m.Counter("coap_retransmissions_total", "Messages sent again.", func() uint64 { return stats().Retransmissions })
+	m.Counter("coap_duplicates_total", "Messages received again.", func() uint64 { return stats().Duplicates })
+	m.Counter("coap_malformed_total", "Messages that were not CoAP.", func() uint64 { return stats().Malformed })
+	m.Counter("coap_refused_total", "Requests, peers and handshakes past a limit.", func() uint64 { return stats().Refused })
+	m.Counter("coap_echo_challenges_total", "Addresses asked to prove themselves.", func() uint64 { return stats().Challenges })
+	m.Counter("coap_failed_handshakes_total", "DTLS and TLS handshakes that failed.", func() uint64 { return stats().FailedHandshakes })
+}
+
+func (s *Server) exposeHTTPMetrics(listener *httpguard.Listener) {
+	s.metrics.Gauge("http_connections", "Open connections.", listener.Open)
+	s.metrics.Counter("http_refused_connections_total", "Connections past a limit.", listener.Refused)
+}
