@@ -178,7 +178,7 @@ func (w errorWriter) leaf(name, text string) tree.Node {
 
 func (w errorWriter) place(path schema.Path) tree.Node {
 	leaf := w.container.Child("error-data-node")
-	value, err := leaf.Type.FromPath(path)
+	value, err := leaf.Type.FromTarget(path)
 	if err == nil && value.Path() == nil {
 		return tree.Node{}
 	}
