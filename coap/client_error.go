@@ -9,6 +9,7 @@ import (
 
 	"github.com/yanggate/yanggate/datastore"
 	"github.com/yanggate/yanggate/internal/coapnet"
+	"github.com/yanggate/yanggate/internal/protodoc"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
 )
@@ -51,8 +52,8 @@ func meaningOf(code codes.Code) (tag tree.Tag, kind error) {
 
 func (c *Client) responseError(res coapnet.Response) *tree.Error {
 	e, message := c.errorContainer(res)
-	if before, appTag, found := strings.Cut(message, appTagNote); found {
-		message, e.AppTag = before, printable(appTag)
+	if before, appTag, found := strings.Cut(message, protodoc.AppTagNote); found {
+		message, e.AppTag = before, protodoc.ShortLine(appTag)
 	}
 	tag, kind := meaningOf(res.Code)
 	switch {
@@ -68,7 +69,7 @@ func (c *Client) responseError(res coapnet.Response) *tree.Error {
 		kind = datastore.ErrUpstream // it would else read as the caller's own failure
 	}
 	e.Tag = cmp.Or(tag, e.Tag, tree.OperationFailed)
-	e.Err = &ResponseError{Code: codeName(res.Code), Message: cmp.Or(printable(message), e.AppTag, res.Code.String()), kind: kind}
+	e.Err = &ResponseError{Code: codeName(res.Code), Message: cmp.Or(protodoc.ShortLine(message), e.AppTag, res.Code.String()), kind: kind}
 	return e
 }
 
@@ -96,8 +97,18 @@ func (c *Client) errorContainer(res coapnet.Response) (e *tree.Error, message st
 	if appTag := c.model.IdentityBySID(content.AppTag); appTag != nil {
 		e.AppTag = strings.TrimPrefix(appTag.QName, errorModule+":")
 	}
-	if ids, err := c.decoder.Identifiers(content.Node); err == nil && len(ids) == 1 {
-		e.Path = ids[0].Path
-	}
+	e.Path = c.errorPath(content.Node)
 	return e, content.Message
+}
+
+// errorPath returns nil for a node that is not in the model. An identifier may name
+// a whole list, and only a value may lead into an operation's input.
+func (c *Client) errorPath(item []byte) schema.Path {
+	if ids, err := c.decoder.Identifiers(item); err == nil && len(ids) == 1 && ids[0].Path != nil {
+		return ids[0].Path
+	}
+	const containerWithNode = "\xa1\x19\x04\x00\xa1\x02" // {1024: {2: ...}}
+	container := c.model.Structure(errorModule, "error")
+	node, _ := c.decoder.Node(append([]byte(containerWithNode), item...), schema.Path{{Node: container}})
+	return node.Child(container.Child("error-data-node")).Value().Path()
 }

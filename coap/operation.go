@@ -9,7 +9,6 @@ import (
 	"github.com/yanggate/yanggate/datastore"
 	"github.com/yanggate/yanggate/internal/coapnet"
 	"github.com/yanggate/yanggate/schema"
-	"github.com/yanggate/yanggate/tree"
 )
 
 // invoke runs an RPC or action (draft, Section 3.5).
@@ -31,7 +30,7 @@ func (h *handler) invoke(ctx context.Context, req *coapnet.Request, caller datas
 	}
 	output, err := h.store.Call(ctx, caller, call.Path, call.Node)
 	if err != nil {
-		return coapnet.Response{}, withInputTag(err)
+		return coapnet.Response{}, err
 	}
 	res := coapnet.Response{Code: codes.Changed}
 	switch encoding, isDocument := documentFormat(format); {
@@ -46,12 +45,4 @@ func (h *handler) invoke(ctx context.Context, req *coapnet.Request, caller datas
 		return res, refuseAt(codes.NotAcceptable, call.Path, "the operation ran, but its output cannot be sent: %s", err.Error())
 	}
 	return res, nil
-}
-
-// withInputTag gives incomplete input the error-app-tag that CORECONF has for it.
-func withInputTag(err error) error {
-	if first := *tree.AsErrors(err)[0]; first.Tag == tree.MissingElement && first.AppTag == "" {
-		return first.WithAppTag(missingInputParameter)
-	}
-	return err
 }

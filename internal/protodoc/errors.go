@@ -1,7 +1,6 @@
 package protodoc
 
 import (
-	"errors"
 	"strings"
 	"unicode"
 
@@ -100,55 +99,4 @@ func PatchStatus(model *schema.Model, format codec.Format, patchID string, editI
 	// Earlier edits are left out: "ok" would suggest that they took effect.
 	entry := branch(edit, leaf(edit, "edit-id", *editID), failure.node(edit.Child("errors"), format))
 	return branch(s, id, branch(status, list(edit, entry)))
-}
-
-// CORECONFError returns ietf-coreconf:error for fault, fit for format. Its tags
-// are a closed set, so one without an identity goes into the message.
-func CORECONFError(model *schema.Model, format codec.Format, fault *tree.Error) tree.Node {
-	s := model.Structure("ietf-coreconf", "error")
-	tag, appTag := coreconfTags(fault)
-	tagLeaf, appTagLeaf := leaf(s, "error-tag", tag), leaf(s, "error-app-tag", appTag)
-	path := pathLeaf(s.Child("error-data-node"), fault.Path, format)
-	text := message(fault, path)
-	if (codec.Encoder{Format: format}).Check(appTagLeaf) != nil {
-		if appTagLeaf = (tree.Node{}); appTag != "" {
-			text = appTag + ": " + text
-		}
-	}
-	if !tagLeaf.Exists() {
-		tagLeaf, text = leaf(s, "error-tag", "error"), tag+": "+text
-	}
-	return branch(s, tagLeaf, appTagLeaf, path, leaf(s, "error-message", text))
-}
-
-// coreconfTags follows the section on error handling of draft-ietf-core-comi-21.
-func coreconfTags(fault *tree.Error) (tag, appTag string) {
-	bad, isBadValue := errors.AsType[*schema.ValueError](fault.Err)
-	switch {
-	case fault.Tag == tree.MalformedMessage:
-		return string(tree.OperationFailed), string(tree.MalformedMessage)
-	case fault.Tag == tree.DataExists || fault.AppTag == tree.Duplicate:
-		return string(tree.OperationFailed), tree.Duplicate
-	case fault.Tag == tree.UnknownNamespace:
-		return string(tree.UnknownElement), fault.AppTag
-	case fault.AppTag != "":
-		return string(fault.Tag), fault.AppTag
-	case isBadValue:
-		return string(fault.Tag), [...]string{
-			schema.RuleDatatype: "invalid-datatype", schema.RuleRange: "not-in-range",
-			schema.RuleLength: "invalid-length", schema.RulePattern: "pattern-test-failed",
-		}[bad.Rule]
-	}
-	for _, step := range fault.Path {
-		if step.Node.Kind == schema.Input && fault.Tag == tree.MissingElement {
-			return string(fault.Tag), "missing-input-parameter"
-		}
-	}
-	return string(fault.Tag), ""
-}
-
-// AppendCORECONFError appends the document of [CORECONFError].
-func AppendCORECONFError(dst []byte, model *schema.Model, encoder codec.Encoder, fault *tree.Error) []byte {
-	dst, _ = encoder.Append(dst, CORECONFError(model, encoder.Format, fault)) // made to fit the format
-	return dst
 }
