@@ -38,6 +38,7 @@ Exit status: 0 on success, 1 for invalid input or a failure, 2 for wrong usage.`
 	root.AddCommand(newConvertCommand())
 	root.AddCommand(newValidateCommand())
 	root.AddCommand(newSIDCommand())
+	root.AddCommand(newClientCommand())
 	root.AddCommand(newHashPasswordCommand())
 	root.AddCommand(newHealthCommand())
 	root.AddCommand(newVersionCommand())
