@@ -6,14 +6,12 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/yanggate/yanggate/internal/auth"
 	"github.com/yanggate/yanggate/internal/httpguard"
 	"github.com/yanggate/yanggate/internal/secret"
 	"github.com/yanggate/yanggate/internal/suggest"
-	"github.com/yanggate/yanggate/internal/textfile"
 )
 
 // access decides who gets in. A reload replaces it whole.
@@ -33,10 +31,10 @@ func (s *Server) setUpAccess(context.Context) error {
 func loadAccess(c Config) (*access, error) {
 	var a access
 	var err error
-	if a.certificate, err = loadCertificate(c.TLS.Certificate, c.TLS.Key); err != nil {
+	if a.certificate, err = secret.Certificate(c.TLS.Certificate, c.TLS.Key); err != nil {
 		return nil, fmt.Errorf("tls: %w", err)
 	}
-	if a.clientCA, err = loadAuthorities(c.TLS.ClientCA); err != nil {
+	if a.clientCA, err = secret.Authorities(c.TLS.ClientCA); err != nil {
 		return nil, fmt.Errorf("tls.client-ca: %w", err)
 	}
 	if a.clientCA != nil && a.certificate == nil {
@@ -93,50 +91,3 @@ func (u User) account() (auth.Account, error) {
 }
 
 func (s Secret) read() ([]byte, error) { return secret.Source(s).Read() }
-
-// loadCertificate returns nil if no file is named.
-func loadCertificate(certificateFile, keyFile string) (*tls.Certificate, error) {
-	if certificateFile == "" && keyFile == "" {
-		return nil, nil
-	}
-	if certificateFile == "" || keyFile == "" {
-		return nil, errors.New("give both certificate and key")
-	}
-	chain, chainErr := readText(certificateFile)
-	key, keyErr := readText(keyFile)
-	if err := errors.Join(chainErr, keyErr); err != nil {
-		return nil, err
-	}
-	certificate, err := tls.X509KeyPair(chain, key)
-	if err != nil {
-		return nil, fmt.Errorf("%s with the key %s: %w", certificateFile, keyFile, err)
-	}
-	return &certificate, nil
-}
-
-// loadAuthorities returns nil if no file is named.
-func loadAuthorities(file string) (*x509.CertPool, error) {
-	if file == "" {
-		return nil, nil
-	}
-	text, err := readText(file)
-	if err != nil {
-		return nil, err
-	}
-	pool := x509.NewCertPool()
-	if !pool.AppendCertsFromPEM(text) {
-		return nil, fmt.Errorf("%s holds no certificate in PEM form", file)
-	}
-	return pool, nil
-}
-
-func readText(file string) ([]byte, error) {
-	content, err := os.ReadFile(file)
-	if err != nil {
-		return nil, err
-	}
-	if content, err = textfile.Decode(content); err != nil {
-		return nil, fmt.Errorf("%s is not text in PEM form", file)
-	}
-	return content, nil
-}

@@ -5,6 +5,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
+	"fmt"
 	"math"
 	"net"
 	"time"
@@ -15,14 +16,14 @@ import (
 
 const protocolCORECONF = "coreconf"
 
-func (s *Server) setUpCoAP(context.Context) (err error) {
+func (s *Server) setUpCoAP(context.Context) error {
 	tuning := s.config.CoAPOptions
-	if max(tuning.IdentifiersFormat, tuning.InstancesFormat) > math.MaxUint16 {
-		return errors.New("coap-options: a content format is at most 65535")
+	formats, err := coapFormats(tuning.IdentifiersFormat, tuning.InstancesFormat)
+	if err != nil {
+		return fmt.Errorf("coap-options: %w", err)
 	}
 	s.coap, err = coap.NewServer(s.store, coap.Options{
-		Formats: coap.Formats{Identifiers: uint16(tuning.IdentifiersFormat), Instances: uint16(tuning.InstancesFormat)},
-		Lenient: s.config.Lenient, MaxDepth: s.limits.Nesting, NoEcho: tuning.NoEcho, Logger: s.sparing,
+		Formats: formats, Lenient: s.config.Lenient, MaxDepth: s.limits.Nesting, NoEcho: tuning.NoEcho, Logger: s.sparing,
 		Limits: coap.Limits{
 			Body: s.limits.Body, Peers: s.limits.Peers, Handshakes: s.limits.Handshakes, Observers: s.limits.Subscribers,
 		},
@@ -39,6 +40,13 @@ func (s *Server) setUpCoAP(context.Context) (err error) {
 	s.life.drains = append(s.life.drains, s.coap.Shutdown)
 	s.exposeCoAPMetrics()
 	return nil
+}
+
+func coapFormats(identifiers, instances int) (coap.Formats, error) {
+	if max(identifiers, instances) > math.MaxUint16 {
+		return coap.Formats{}, errors.New("a content format is at most 65535")
+	}
+	return coap.Formats{Identifiers: uint16(identifiers), Instances: uint16(instances)}, nil
 }
 
 func (s *Server) coapCaller(peer coap.Peer) (datastore.Caller, error) {

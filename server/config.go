@@ -39,6 +39,7 @@ type Config struct {
 	CoAP        string      `key:"coap"`     // default 127.0.0.1:5683, or port 5684 with DTLS
 	CoAPTCP     string      `key:"coap-tcp"` // default Off
 	CoAPOptions CoAPOptions `key:"coap-options"`
+	PublicURL   string      `key:"public-url"` // where a proxy presents the HTTP listener
 	Insecure    bool        `key:"insecure"`
 
 	TLS          TLS      `key:"tls"`
@@ -48,6 +49,7 @@ type Config struct {
 	CORSOrigins  []string `key:"cors-origins"`
 
 	Operations []Operation `key:"operations"`
+	Devices    []Device    `key:"devices"`
 	Limits     Limits      `key:"limits"`
 	Pprof      bool        `key:"pprof"`
 

@@ -31,6 +31,7 @@ func (s *Server) serveHTTP(socket *net.TCPListener) (url string) {
 	s.life.drains = append(s.life.drains, func(ctx context.Context) error {
 		defer server.Close()
 		s.restconf.EndStreams()
+		s.devices.EndStreams()
 		return server.Shutdown(ctx)
 	})
 	url = s.endpoints.http.url(socket.Addr())

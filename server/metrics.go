@@ -24,6 +24,17 @@ func (s *Server) exposeCoAPMetrics() {
 	m.Counter("coap_failed_handshakes_total", "DTLS and TLS handshakes that failed.", func() uint64 { return stats().FailedHandshakes })
 }
 
+func (s *Server) exposeDeviceMetrics() {
+	m, stats := s.metrics, s.devices.Stats
+	m.Gauge("devices", "Configured remote devices.", func() int { return stats().Devices })
+	m.Gauge("device_queued_requests", "Requests that wait for a device.", func() int { return stats().Queued })
+	m.Counter("device_requests_total", "Requests sent to devices.", func() uint64 { return stats().Requests })
+	m.Counter("device_merged_reads_total", "Reads that shared another's request.", func() uint64 { return stats().Merged })
+	m.Counter("device_timeouts_total", "Requests that a device did not answer.", func() uint64 { return stats().Timeouts })
+	m.Counter("device_failures_total", "Refused connections and garbled replies.", func() uint64 { return stats().Failures })
+	m.Counter("device_rejected_total", "Requests that found a device's queue full.", func() uint64 { return stats().Rejected })
+}
+
 func (s *Server) exposeHTTPMetrics(listener *httpguard.Listener) {
 	s.metrics.Gauge("http_connections", "Open connections.", listener.Open)
 	s.metrics.Counter("http_refused_connections_total", "Connections past a limit.", listener.Refused)

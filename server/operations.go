@@ -10,6 +10,7 @@ import (
 
 	"github.com/yanggate/yanggate/codec"
 	"github.com/yanggate/yanggate/datastore"
+	"github.com/yanggate/yanggate/internal/secret"
 	"github.com/yanggate/yanggate/internal/validate"
 	"github.com/yanggate/yanggate/internal/webhook"
 	"github.com/yanggate/yanggate/schema"
@@ -58,7 +59,7 @@ func (s *Server) newWebhook(o Operation) (datastore.Handler, error) {
 	if err != nil {
 		return nil, fmt.Errorf("authorization: %w", err)
 	}
-	authorities, err := loadAuthorities(o.CA)
+	authorities, err := secret.Authorities(o.CA)
 	if err != nil {
 		return nil, fmt.Errorf("ca: %w", err)
 	}

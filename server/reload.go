@@ -10,10 +10,10 @@ import (
 	"github.com/yanggate/yanggate/internal/settings"
 )
 
-// Reload takes from config the users, certificates, allowed hosts and origins, and
-// reads their files again. Whoever has lost their credentials loses their open
-// streams and sessions too. After an error nothing has changed. Other settings
-// need a restart, and a warning names those that differ.
+// Reload takes from config the users, certificates, allowed hosts, origins and
+// devices, and reads their files again. Whoever has lost their credentials loses
+// their open streams and sessions too. After an error nothing has changed. Other
+// settings need a restart, and a warning names those that differ.
 func (s *Server) Reload(config Config) error {
 	s.reloading.Lock()
 	defer s.reloading.Unlock()
@@ -29,7 +29,7 @@ func (s *Server) Reload(config Config) error {
 
 func isReloadable(key string) bool {
 	group, _, _ := strings.Cut(key, ".")
-	return slices.Contains([]string{"tls", "users", "allowed-hosts", "cors-origins"}, group)
+	return slices.Contains([]string{"tls", "users", "allowed-hosts", "cors-origins", "devices"}, group)
 }
 
 func (s *Server) reload(config Config) error {
@@ -45,6 +45,10 @@ func (s *Server) reload(config Config) error {
 	}
 	next, err := loadAccess(config)
 	if err != nil {
+		return err
+	}
+	// Last of the steps that can fail, because it takes effect.
+	if err := s.loadDevices(config); err != nil {
 		return err
 	}
 	if old := s.access.Swap(next); next.users != nil {

@@ -11,7 +11,6 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/yanggate/yanggate/internal/profiling"
-	"github.com/yanggate/yanggate/restconf"
 )
 
 // monitoringGroup may read metrics and profiles, which no access rule covers.
@@ -34,21 +33,14 @@ func (r routes) match(path string) http.Handler {
 
 // setUpRoutes lists what is served behind authentication.
 func (s *Server) setUpRoutes(context.Context) error {
-	s.restconf = restconf.New(s.store, s.restconfOptions())
 	s.routes = routes{otherwise: s.restconf, bySegment: map[string]http.Handler{
+		"devices": s.devices,
 		"metrics": s.forMonitoring(s.page("/metrics", s.metrics.Handler())),
 	}}
 	if s.config.Pprof {
 		s.routes.bySegment["debug"] = s.forMonitoring(profiling.Handler())
 	}
 	return nil
-}
-
-func (s *Server) restconfOptions() restconf.Options {
-	return restconf.Options{
-		Caller: httpCaller, MaxBody: int64(s.limits.Body), MaxDepth: s.limits.Nesting,
-		MaxXPathWork: s.limits.XPathWork, Lenient: s.config.Lenient, Logger: s.log,
-	}
 }
 
 // page serves one path, for reading only.

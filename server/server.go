@@ -17,6 +17,7 @@ import (
 	"github.com/yanggate/yanggate/coap"
 	"github.com/yanggate/yanggate/datastore"
 	"github.com/yanggate/yanggate/internal/auth"
+	"github.com/yanggate/yanggate/internal/device"
 	"github.com/yanggate/yanggate/internal/logging"
 	"github.com/yanggate/yanggate/internal/metrics"
 	"github.com/yanggate/yanggate/restconf"
@@ -37,6 +38,7 @@ type Server struct {
 	store    *datastore.Store
 	restconf *restconf.Handler
 	coap     *coap.Server
+	devices  *device.Registry
 	routes   routes
 
 	life lifecycle
@@ -60,7 +62,7 @@ func New(ctx context.Context, config Config) (*Server, error) {
 	s.sparing = logging.Sparing(s.log)
 	for _, step := range []func(context.Context) error{
 		s.setUpAccess, s.setUpEndpoints, s.setUpStore, s.setUpDemo, s.setUpOperations,
-		s.setUpCoAP, s.setUpRoutes,
+		s.setUpCoAP, s.setUpRESTCONF, s.setUpDevices, s.setUpRoutes,
 	} {
 		if err := step(ctx); err != nil {
 			s.life.release()

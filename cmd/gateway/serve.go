@@ -21,8 +21,8 @@ func newServeCommand() *cobra.Command {
 		Long: `Serve one datastore over RESTCONF and CORECONF, and print the URLs.
 
 Each setting comes from its flag, else from its variable (GATEWAY_HTTP for --http), else
-from the configuration file. SIGHUP reloads users and certificates. SIGINT and SIGTERM
-stop the gateway once the requests under way are answered.`,
+from the configuration file. SIGHUP reloads users, certificates and devices. SIGINT and
+SIGTERM stop the gateway once the requests under way are answered.`,
 		Example: `  gateway serve --demo
   gateway serve --yang models/ --data startup.json
   gateway serve --yang models/ --http :8080 --coap :5683 --insecure
@@ -53,7 +53,11 @@ func serve(cmd *cobra.Command, flags *modelFlags) error {
 	if err != nil {
 		return err
 	}
-	if _, err := requireModel(config); err != nil {
+	check := requireModel
+	if len(config.Devices) > 0 {
+		check = modelOptions // a pure proxy needs no model of its own
+	}
+	if _, err := check(config); err != nil {
 		return err
 	}
 	if config.HTTP == server.Off && config.CoAP == server.Off && (config.CoAPTCP == "" || config.CoAPTCP == server.Off) {
