@@ -57,6 +57,19 @@ func TestOpenTransfersAreToldApart(t *testing.T) {
 	}
 }
 
+func TestSnapshotsThatCouldBeMixedHaveDifferentETags(t *testing.T) {
+	a := newApp(nil)
+	_, address := serveCalm(t, a, coapnet.Options{})
+	d := newDevice(t, address)
+	fetch := func(question string) string {
+		a.publish(coapnet.Response{Code: codes.Content, ETag: []byte("v1"), Payload: []byte(sixteen + question)})
+		return d.ask(con(codes.FETCH, "state", block2(0)).with(question), codes.Content).text(message.ETag)
+	}
+	if first, again, other := fetch("a"), fetch("a"), fetch("b"); first != "v1" || again != "v1" || other == "v1" {
+		t.Errorf("ETags = %q, %q, %q", first, again, other)
+	}
+}
+
 func TestExpiredTransferIsNotRunAgain(t *testing.T) {
 	a := newApp(nil)
 	server, address := serveCalm(t, a, coapnet.Options{Timing: coapnet.Timing{Transfer: 10 * time.Millisecond}})

@@ -88,6 +88,7 @@ func TestClientErrorsNameTheirKind(t *testing.T) {
 }
 
 func TestClientDeadlineAndClose(t *testing.T) {
+	t.Parallel()
 	for _, transport := range transports() {
 		a := newApp(nil)
 		_, client := connect(t, transport, a, coapnet.Options{}, coapnet.ClientOptions{})

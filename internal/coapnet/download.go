@@ -66,6 +66,7 @@ func (s *Server) shapeOf(j *job, size int) shape {
 type download struct {
 	origin
 	response packet
+	digest   uint64 // hash of its payload
 	szx      uint8
 	next     int // the offset that the client should ask for next
 	finished bool
@@ -91,14 +92,15 @@ func (s *Server) prepare(r Response, sh shape) (packet, *download) {
 	if len(r.Payload) > maxBlockNum*blockSize(sh.szx) {
 		return diagnostic(codes.InternalServerError, "the response has %d bytes, too many for blocks of %d", len(r.Payload), blockSize(sh.szx)), nil
 	}
+	digest := maphash.Bytes(s.seed, r.Payload)
 	if res.etags == nil {
-		res.etags = s.contentTag(r.Payload)
+		res.etags = digestTag(digest)
 	}
-	return packet{}, &download{origin: sh.origin, response: res, szx: sh.szx}
+	return packet{}, &download{origin: sh.origin, response: res, digest: digest, szx: sh.szx}
 }
 
-func (s *Server) contentTag(payload []byte) [][]byte {
-	return [][]byte{binary.BigEndian.AppendUint64(nil, maphash.Bytes(s.seed, payload))}
+func digestTag(digest uint64) [][]byte {
+	return [][]byte{binary.BigEndian.AppendUint64(nil, digest)}
 }
 
 // storeLocked keeps d and returns its first block, or the reason that it cannot.
@@ -140,18 +142,16 @@ func (s *Server) storeLocked(p *peer, d *download, o *observer) packet {
 // cost includes the bookkeeping, which outweighs a small payload.
 func (d *download) cost() int { return len(d.response.payload) + d.key.size() + 512 }
 
-// supersedeLocked drops the snapshots that a follow-up could mistake for d.
+// supersedeLocked drops the snapshots that d replaces. If a client could be given
+// a block of d in place of one of another snapshot, their ETags are made to differ.
 func (s *Server) supersedeLocked(p *peer, d *download) {
 	for _, old := range slices.Clone(p.downloads[d.key]) {
-		if old.question != d.question && !old.finished {
-			continue
+		if !old.finished && bytes.Equal(old.response.etag(), d.response.etag()) && old.digest != d.digest {
+			d.response.etags = digestTag(d.digest)
 		}
-		// A client in the middle of the old one must be able to tell.
-		if !old.finished && old.next > blockSize(old.szx) && bytes.Equal(old.response.etag(), d.response.etag()) &&
-			!bytes.Equal(old.response.payload, d.response.payload) {
-			d.response.etags = s.contentTag(d.response.payload)
+		if old.finished || old.question == d.question {
+			s.dropDownloadLocked(p, old)
 		}
-		s.dropDownloadLocked(p, old)
 	}
 }
 

@@ -1,6 +1,7 @@
 package coapnet
 
 import (
+	"slices"
 	"time"
 
 	"github.com/plgd-dev/go-coap/v3/message/codes"
@@ -123,16 +124,23 @@ func (s *Server) wake(o *observer) {
 }
 
 func (s *Server) scheduleLocked(o *observer) {
-	if !o.dirty || o.queued || o.busy || o.ended || o.download != nil {
-		return
-	}
 	p := o.peer
-	o.queued = true
-	p.woken = append(p.woken, o)
-	if !p.notifying {
+	if o.dirty && !o.queued && !o.busy && !o.ended && o.download == nil {
+		o.queued = true
+		p.woken = append(p.woken, o)
+	}
+	if !p.notifying && p.canNotify() {
 		p.notifying = true
 		go s.notifyAll(p)
 	}
+}
+
+// canNotify reports whether the first woken observer may have its turn. It waits
+// while the client fetches a notification whose blocks it asks for in the same way.
+func (p *peer) canNotify() bool {
+	return len(p.woken) > 0 && !slices.ContainsFunc(p.downloads[p.woken[0].shape.origin.key], func(d *download) bool {
+		return d.observer != nil && d.observer.download == d
+	})
 }
 
 // holdLocked keeps back o's next notification while the client fetches d.
@@ -167,7 +175,7 @@ func (s *Server) resumeLocked(o *observer) {
 func (s *Server) notifyAll(p *peer) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for len(p.woken) > 0 {
+	for p.canNotify() {
 		o := p.woken[0]
 		p.woken[0], p.woken = nil, p.woken[1:]
 		if o.queued = false; o.ended {
@@ -179,7 +187,9 @@ func (s *Server) notifyAll(p *peer) {
 		s.mu.Lock()
 		s.releaseObserverLocked(o, keep)
 	}
-	p.woken, p.notifying = nil, false
+	if p.notifying = false; len(p.woken) == 0 {
+		p.woken = nil
+	}
 }
 
 // notify sends o's next notification, if it has one, and reports whether the

@@ -91,6 +91,7 @@ func (c *counter) Next(context.Context) (coapnet.Response, bool) {
 }
 
 func TestQueuedEventsAllArrive(t *testing.T) {
+	t.Parallel()
 	for _, transport := range transports() {
 		for _, size := range []int{4, 40} {
 			const last = 300
@@ -171,6 +172,7 @@ func TestDeadObserversAreDropped(t *testing.T) {
 }
 
 func TestSilentObserverOutlivesIdlePeers(t *testing.T) {
+	t.Parallel()
 	for _, transport := range transports() {
 		a, ca := newApp(nil), newAuthority()
 		server := coapnet.NewServer(a, coapnet.Options{Timing: coapnet.Timing{
@@ -196,6 +198,28 @@ func TestUnfetchedNotificationHoldsTheNextOnlyForAWhile(t *testing.T) {
 	a.set(version(1, 40))
 	if got := d.ack(codes.Content); !bytes.Equal(got.Payload, version(1, 16)) {
 		t.Errorf("got %q", got.Payload)
+	}
+}
+
+func TestLargeNotificationsOnOneURITakeTurns(t *testing.T) {
+	a := newApp(nil)
+	_, address := serveCalm(t, a, coapnet.Options{})
+	d := newDevice(t, address)
+	for _, id := range []string{"a", "b"} {
+		d.ask(con(codes.FETCH, "state", number(message.Observe, 0), block2(0)).token(id).with(id), codes.Content)
+	}
+	a.set(version(1, 20))
+	first := d.ack(codes.Content)
+	for range 10 {
+		d.ping()
+	}
+	d.send(con(codes.FETCH, "state", block2(1)))
+	block, second := d.read(), d.read()
+	if block.Type == message.Confirmable {
+		block, second = second, block
+	}
+	if string(block.Payload) != "0001" || second.Type != message.Confirmable || bytes.Equal(first.Token, second.Token) {
+		t.Errorf("got %v, then %v", block, second)
 	}
 }
 

@@ -70,6 +70,7 @@ func TestWhoGetsIn(t *testing.T) {
 }
 
 func TestRevokedUserLosesTheSession(t *testing.T) {
+	t.Parallel()
 	var revoked atomic.Bool
 	a := newApp(nil)
 	server := coapnet.NewServer(a, coapnet.Options{})
@@ -106,6 +107,7 @@ func TestSessionEndsWithItsCertificate(t *testing.T) {
 }
 
 func TestConnectionIDSurvivesANewPort(t *testing.T) {
+	t.Parallel()
 	ca := newAuthority()
 	server := coapnet.NewServer(newApp(nil), coapnet.Options{})
 	relay := coaptest.NewRelay(t, listen(t, server, coapnet.DTLS, anyPort, ca.credentials()), coaptest.Faults{})

@@ -181,6 +181,7 @@ func TestIPv6(t *testing.T) {
 }
 
 func TestShutdownFinishesRequestsAndTellsObservers(t *testing.T) {
+	t.Parallel()
 	for _, transport := range transports() {
 		a := newApp(nil)
 		server, client := connect(t, transport, a, coapnet.Options{Timing: coapnet.Timing{Separate: time.Millisecond}}, coapnet.ClientOptions{})
