@@ -3,6 +3,7 @@ package codec
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
@@ -19,8 +20,7 @@ func (s *cborSource) instanceIdentifier(t *schema.Type) (schema.Value, error) {
 	case id.Path == nil:
 		return schema.Value{}, badValue(strconv.FormatUint(uint64(id.SID), 10), "is not the SID of a known node")
 	}
-	// Reading its text back keeps out what a value cannot name, such as a structure.
-	return t.Parse(id.Path.String(), schema.Names{})
+	return t.FromPath(id.Path)
 }
 
 // identifier reads a SID, or an array of a SID and the keys that lead to its node
@@ -112,6 +112,9 @@ func (w *writer) cborPath(path schema.Path) {
 		w.unwritable(target, "%s selects an entry by position, which SIDs cannot express", path)
 	}
 	if byPosition || w.sid(target, target.SID) == 0 {
+		if slices.ContainsFunc(path, hasUnquotableKey) {
+			w.unwritable(target, "a key has both kinds of quote, which an instance-identifier cannot hold as text")
+		}
 		w.buf = appendString(w.buf, majorText, path.String())
 		return
 	}
@@ -124,4 +127,10 @@ func (w *writer) cborPath(path schema.Path) {
 			w.cborValue(step.Node.KeyLeaves()[i], key)
 		}
 	}
+}
+
+func hasUnquotableKey(step schema.Step) bool {
+	return slices.ContainsFunc(step.Keys, func(key schema.Value) bool {
+		return strings.Contains(key.String(), "'") && strings.Contains(key.String(), `"`)
+	})
 }

@@ -2,6 +2,7 @@ package codec
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
@@ -123,9 +124,18 @@ func (r *reader) result(node tree.Node, base schema.Path) (tree.Node, error) {
 }
 
 func (r *reader) push(node tree.Node, offset int) {
-	if node.Exists() {
-		r.nodes, r.offsets = append(r.nodes, node), append(r.offsets, offset)
+	if !node.Exists() {
+		return
 	}
+	// Left to itself, append would grow a long list's stack by quarters.
+	if n := len(r.nodes); n == cap(r.nodes) {
+		r.nodes, r.offsets = slices.Grow(r.nodes, n), slices.Grow(r.offsets, n)
+	}
+	r.nodes = append(r.nodes, node)
+	r.offsets = append(r.offsets, offset)
 }
 
-func (r *reader) truncate(mark int) { r.nodes, r.offsets = r.nodes[:mark], r.offsets[:mark] }
+func (r *reader) truncate(mark int) {
+	r.nodes = r.nodes[:mark]
+	r.offsets = r.offsets[:mark]
+}

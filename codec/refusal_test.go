@@ -126,7 +126,7 @@ func cborRefusals() []refusal {
 			`[536870912, h'01']`, `[18446744073709551615, h'0001']`,
 		},
 		"id":   {`60001`, `60100`, `45(60002)`, `"dog"`},
-		"path": {`70000`, `60203`, `60309`, `[]`, `["a"]`, `[60203, "a"]`, `[60203, "a", "b"]`, `[60203, "a", 1, 2]`, `[60221, 1]`},
+		"path": {`70000`, `60203`, `60309`, `[]`, `["a"]`, `[60203, "a"]`, `[60203, "a", "b"]`, `[60203, "a", 1, 2]`, `[60221, 1]`, `[60202, "'\""]`},
 		"mix":  {`44("x")`, `44(0)`, `43(h'01')`, `45(7)`, `46(7)`, `h'00'`, `1.5`},
 	} {
 		for _, value := range values {
@@ -147,6 +147,11 @@ func xmlRefusals() []refusal {
 		{`<?xml version="1.0" encoding="KOI8-R"?>` + inZoo(`<name>é</name>`), malformed, "/"},
 		{`<zoo xmlns="urn:test:zoo">`, malformed, "/zoo:zoo"},
 		{`<zoo xmlns="urn:test:zoo" xmlns="urn:test:zoo"/>`, malformed, "/"},
+		{inZoo(`<name>&#xD83D;&#xDE00;</name>`), malformed, "/zoo:zoo/name"},
+		{inZoo(`<name>&#55357;</name>`), malformed, "/zoo:zoo/name"},
+		{inZoo(`<blob><?xml version="1.0"?></blob>`), malformed, "/zoo:zoo/blob"},
+		{inZoo("<blob><!-- \x01 --></blob>"), malformed, "/zoo:zoo/blob"},
+		{inZoo(`<blob><a xmlns:b=""/></blob>`), malformed, "/zoo:zoo/blob"},
 		{`<z:zoo/>`, malformed, "/"},
 		{inZoo(`<name>a</tag>`), malformed, "/zoo:zoo/name"},
 		{inZoo(`<name>&a;</name>`), malformed, "/zoo:zoo/name"},

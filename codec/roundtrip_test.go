@@ -78,7 +78,7 @@ func TestRandomInstancesRoundTrip(t *testing.T) {
 		e, d := codec.Encoder{Format: format}, f.decoder(format)
 		root := treegen.New(f.model, seed, treegen.Options{State: true}).Root()
 		eachNode(root, nil, func(path schema.Path, node tree.Node) {
-			if _, err := f.model.ParsePath(path.String(), schema.Names{}); err != nil && format == codec.CBORName {
+			if _, err := e.AppendIdentifier(nil, path); err != nil && format == codec.CBORName {
 				return // a key has both kinds of quote
 			}
 			instance := codec.Instance{Path: path, Node: node}

@@ -25,6 +25,7 @@ func (in *input) parseText(t *schema.Type, module *schema.Module, text []byte) (
 				return t.FromInt(int64(t.Enums[i].Value))
 			}
 		}
+		return schema.Value{}, &unknownName{t, module, string(text)}
 	case t.Kind == schema.Identityref:
 		owner, name := module, text
 		if i := bytes.IndexByte(text, ':'); i >= 0 {
@@ -35,8 +36,26 @@ func (in *input) parseText(t *schema.Type, module *schema.Module, text []byte) (
 				return t.FromIdentity(id)
 			}
 		}
+		return schema.Value{}, &unknownName{t, module, string(text)}
 	}
 	return t.Parse(string(text), schema.Names{Default: module})
+}
+
+// unknownName puts off the search for the nearest name, which is wasted if a
+// later member of a union accepts the text.
+type unknownName struct {
+	t      *schema.Type
+	module *schema.Module
+	text   string
+}
+
+func (e *unknownName) Error() string { return e.Unwrap().Error() }
+
+func (e *unknownName) Unwrap() error {
+	if _, err := e.t.Parse(e.text, schema.Names{Default: e.module}); err != nil {
+		return err
+	}
+	return badValue(e.text, "is not a name of type "+e.t.Name)
 }
 
 func isInteger(k schema.TypeKind) bool { return k.IsSigned() || k.IsUnsigned() }
@@ -63,7 +82,7 @@ func parseSmallInteger(text []byte) (n int64, ok bool) {
 type refusals []error
 
 func (list *refusals) add(err error) {
-	if !errors.Is(err, errOtherKind) {
+	if _, isName := err.(*unknownName); isName || !errors.Is(err, errOtherKind) { //nolint:errorlint // unwrapping it is the cost to avoid
 		*list = append(*list, err)
 	}
 }

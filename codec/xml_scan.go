@@ -5,7 +5,6 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -63,21 +62,6 @@ func newXMLSource(in *input) *xmlSource {
 	return s
 }
 
-var latin1Declaration = regexp.MustCompile(`(?i)^<\?xml[^>]*\sencoding\s*=\s*["'](iso-8859-1|latin1)["']`)
-
-// fromLatin1 converts a document that declares ISO 8859-1, and returns any other as it is.
-func fromLatin1(data []byte) []byte {
-	match := latin1Declaration.FindSubmatchIndex(data)
-	if match == nil {
-		return data
-	}
-	text := append(bytes.Clone(data[:match[2]]), "UTF-8"...)
-	for _, c := range data[match[3]:] {
-		text = utf8.AppendRune(text, rune(c))
-	}
-	return text
-}
-
 func (s *xmlSource) atTop() bool { return len(s.open) == 0 }
 
 // token returns the next start tag, end tag or text, with the offset at which it
@@ -97,9 +81,11 @@ func (s *xmlSource) token() (xml.Token, int) {
 		case xml.EndElement:
 			s.endElement(t, start)
 		case xml.CharData:
+			s.checkReferences(t, start)
 		case xml.Directive:
 			s.malformed(start, "a document type declaration is not allowed")
 		default:
+			s.checkRemark(token, start)
 			continue
 		}
 		if !s.broken {
@@ -132,6 +118,9 @@ func (s *xmlSource) startElement(t xml.StartElement, start int) {
 	s.open, s.attributes = append(s.open, xmlElement{t.Name, len(s.shadowed)}), t.Attr
 	for _, a := range t.Attr {
 		if prefix, ok := declaredPrefix(a.Name); ok {
+			if prefix != "" && a.Value == "" || prefix == "xmlns" || (prefix == "xml") != (a.Value == xmlNamespace) {
+				s.malformed(start, "malformed XML: the prefix %s cannot stand for %s", quote(prefix), quote(a.Value))
+			}
 			s.shadowed = append(s.shadowed, xmlBinding{prefix, s.namespaces[prefix]})
 			s.namespaces[prefix] = a.Value
 		}
