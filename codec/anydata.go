@@ -126,11 +126,12 @@ func (r *reader) jsonAnydata(s *schema.Node) (tree.Opaque, []tree.Annotation) {
 func (r *reader) anydataChild(b *branch) *schema.Node {
 	b.next = math.MaxInt // there is no order that would rule out a repeat
 	s := r.find(r.Model.Root)
-	if r.key.sid != 0 {
+	switch {
+	case r.key.sid != 0:
 		s = r.Model.NodeBySID(r.key.sid)
-	} else if s == nil && r.Exact && bytes.HasPrefix(r.key.name, []byte("/")) {
+	case r.Exact && bytes.HasPrefix(r.key.name, []byte("/")):
 		s = nodeAt(r.Model.Root, string(r.key.name))
-	} else if s == nil && r.xml == nil {
+	case s == nil && r.xml == nil:
 		s = r.Model.Root.Child(b.schema.Module.Name + ":" + string(r.key.name))
 	}
 	if s == nil || s.Index < 0 && s.Kind != schema.Notification {

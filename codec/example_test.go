@@ -42,12 +42,12 @@ func Example() {
 
 func ExampleDecoder_File() {
 	_, err := codec.Decoder{Model: loadZoo()}.File([]byte(`{"zoo:zoo": {
-  "nmae": "Ark",
+  "naem": "Ark",
   "pen": [{"size": 300, "row": "a", "number": 1}]
 }}`))
 	fmt.Println(err)
 	// Output:
-	// line 2, column 3: /zoo:zoo: container zoo has no node "nmae"; did you mean "name"?
+	// line 2, column 3: /zoo:zoo: container zoo has no node "naem"; did you mean "name"?
 	// line 3, column 12: /zoo:zoo/pen[row='a'][number='1']/size: "300" does not fit uint8 (0..255)
 }
 

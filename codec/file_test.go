@@ -60,7 +60,7 @@ func TestFileReportsEveryFault(t *testing.T) {
 "pen": [{"size": -1, "row": "a", "number": 1},
 {"row": "b"},
 {"row": "a", "number": 1}],
-"nmae": {"x": [1]},
+"naem": {"x": [1]},
 "manual": [null],
 "volts": 1,
 "tag": ["a", 2, "b"]},

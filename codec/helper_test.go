@@ -102,7 +102,7 @@ func (f fixture) wantBothWays(format codec.Format, path, json, text string) {
 	f.wantEncoding(codec.JSON, f.decode(format, path, text), json)
 }
 
-func (f fixture) wantRefusal(err error, tag tree.Tag, path string) *tree.Error {
+func (f fixture) wantRefusal(err error, tag tree.Tag, path string) {
 	f.Helper()
 	got, ok := errors.AsType[*tree.Error](err)
 	if !ok {
@@ -111,7 +111,6 @@ func (f fixture) wantRefusal(err error, tag tree.Tag, path string) *tree.Error {
 	if got.Tag != tag || got.Path.String() != path {
 		f.Errorf("error = %s at %s (%v), want %s at %s", got.Tag, got.Path, got.Err, tag, path)
 	}
-	return got
 }
 
 // wantUnwritable checks that Append, Write and Check all refuse node, and alike.

@@ -48,7 +48,8 @@ func (w *writer) jsonItem() {
 // jsonName starts a member. YANG identifiers need no escapes.
 func (w *writer) jsonName(prefix, name string) {
 	w.jsonItem()
-	buf := append(w.buf, '"')
+	buf := w.buf
+	buf = append(buf, '"')
 	if prefix != "" {
 		buf = append(buf, prefix...)
 	}

@@ -35,7 +35,7 @@ type diagParser struct {
 func (p *diagParser) items() (data []byte, count uint64) {
 	for ; len(p.tokens) > 0; count++ {
 		token := p.tokens[0]
-		if p.tokens = p.tokens[1:]; strings.Contains("]})", token) {
+		if p.tokens = p.tokens[1:]; token == "]" || token == "}" || token == ")" {
 			break
 		}
 		data = append(data, p.item(token)...)

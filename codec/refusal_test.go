@@ -200,9 +200,9 @@ func TestRefusals(t *testing.T) {
 		for _, tc := range cases {
 			t.Run(format.String()+" "+tc.input[:min(len(tc.input), 70)], func(t *testing.T) {
 				node, err := f.decoder(format).Node(f.bytes(format, tc.input), nil)
-				got := f.in(t).wantRefusal(err, tc.tag, tc.path)
-				if t.Log(got); node.Exists() || got.Position == "" {
-					t.Errorf("want no node and a position, got %q", got.Position)
+				f.in(t).wantRefusal(err, tc.tag, tc.path)
+				if node.Exists() || tree.AsErrors(err)[0].Position == "" {
+					t.Errorf("want no node and a position, got %v", err)
 				}
 			})
 		}
@@ -216,7 +216,7 @@ func TestRefusalsSayWhereWhatAndWhy(t *testing.T) {
 		input    string
 		mentions []string
 	}{
-		{codec.JSON, "{\n  \"zoo:zoo\": {\"nmae\": 1}}", []string{"line 2, column 15", `"nmae"`, `"name"`}},
+		{codec.JSON, "{\n  \"zoo:zoo\": {\"naem\": 1}}", []string{"line 2, column 15", `"naem"`, `"name"`}},
 		{codec.JSON, `{"zoo:types":{"u8":101}}`, []string{"101", "1..100"}},
 		{codec.JSON, `{"zoo:types":{"u64":5}}`, []string{"uint64", "string", "5"}},
 		{codec.JSON, `{"zoo:zoo":{"pen":[{"row":"a","number":-1}]}}`, []string{"number", "-1"}},

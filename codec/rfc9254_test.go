@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/yanggate/yanggate/codec"
+	"github.com/yanggate/yanggate/internal/testenv"
 	"github.com/yanggate/yanggate/internal/testmodel"
 	"github.com/yanggate/yanggate/tree"
 )
@@ -41,6 +42,18 @@ func TestRFC9254Nodes(t *testing.T) {
 	}
 	absolute := f.decode(codec.CBORSID, "", `{60123: {47(60200): {1: "0/4/21", 2: "Open pin 2"}}}`)
 	f.wantEncoding(codec.JSON, absolute, lastEvent)
+}
+
+func TestRFC9254WithThePublishedModule(t *testing.T) {
+	f, vectors := fixture{t, testmodel.Load(t, testenv.Shared(t, "yang/sid/rfc9595/ietf-system@2014-08-06.yang"))}, rfc9254Vectors()
+	for section, path := range map[string]string{"4.1": "hostname", "4.3": "dns-resolver/search", "4.4": "ntp/server"} {
+		node := f.decode(codec.CBORSID, "/ietf-system:system/"+path, vectors[section+".1"][0])
+		f.wantEncoding(codec.CBORSID, node, vectors[section+".1"][0])
+		f.wantEncoding(codec.CBORName, node, vectors[section+".2"][0])
+	}
+	// These timestamps have both a Z and an offset.
+	_, err := f.decoder(codec.CBORSID).Node(parseDiag(t, vectors["4.2.1"][0]), nil)
+	f.wantRefusal(err, tree.InvalidValue, "/ietf-system:system-state/clock/current-datetime")
 }
 
 const lastEvent = `{"event-log:last-event":{"example-port:example-port-fault":{"port-name":"0/4/21","port-fault":"Open pin 2"}}}`

@@ -167,14 +167,14 @@ func (r *reader) replyKey(path schema.Path) schema.SID {
 
 // instanceAt reads the value of the instance at path.
 func (r *reader) instanceAt(path schema.Path, reference schema.SID, isReply bool) Instance {
-	r.cbor.reference, r.start, r.implied = reference, r.pos, schema.Step{}
+	r.cbor.reference, r.start = reference, r.pos
 	base, step := path.Parent(), path.Last()
 	if s := step.Node; s.Kind == schema.RPC || s.Kind == schema.Action {
 		if base, step.Node = path, s.Input; isReply {
 			step.Node = s.Output
 		}
 	}
-	s, mark := step.Node, len(r.nodes)
+	s := step.Node
 	nullIsValue := isReply && canBeEmpty(s) && !step.IsWholeList()
 	if r.cbor.accept(cborUndefined) || !nullIsValue && r.cbor.accept(cborNull) {
 		if s.Index < 0 {
@@ -182,32 +182,40 @@ func (r *reader) instanceAt(path schema.Path, reference schema.SID, isReply bool
 		}
 		return Instance{Path: path}
 	}
-	if s.Kind == schema.List {
-		r.implied = step
-	}
-	isArray := r.cbor.peek().major == majorArray
-	if s.Kind == schema.Leaf && isArray && canBeEmpty(s) {
-		r.emptyInArray(s)
-	} else if s.Kind == schema.LeafList && step.IsEntry() && r.atArrayValue(s) {
-		r.instance(s, mark)
-		r.closeList(s, mark, r.start)
-	} else {
-		r.looseChild(s, mark)
-	}
-	var node tree.Node
-	if len(r.nodes) > mark && !r.full() {
-		node = r.selected(step, r.nodes[mark])
-	}
-	if r.truncate(mark); step.IsWholeList() && !isArray && node.Len() == 1 && s.Keyed() && !isReply {
+	isOneEntry := step.IsWholeList() && !isReply && r.cbor.peek().major != majorArray
+	node := r.valueAt(step)
+	if isOneEntry && !s.Keyed() {
+		r.report(r.start, tree.Errorf(tree.InvalidValue, schema.Path{step}, "%s has no keys, so it can only be set as a whole array", s.Name))
+	} else if isOneEntry && node.Exists() {
 		node = node.EntryAt(0)
 		path = base.Append(node.Step())
-	} else if step.IsWholeList() && !isArray && !isReply {
-		r.report(r.start, tree.Errorf(tree.InvalidValue, schema.Path{step}, "%s has no keys, so it can only be set as a whole array", s.Name))
 	}
 	for _, f := range r.faults {
 		f.Path = base.Append(f.Path...)
 	}
 	return Instance{Path: path, Node: node}
+}
+
+// valueAt reads what step selects. For a whole list, a single entry is a list of one.
+func (r *reader) valueAt(step schema.Step) tree.Node {
+	s, mark := step.Node, len(r.nodes)
+	defer r.truncate(mark)
+	if r.implied = (schema.Step{}); s.Kind == schema.List {
+		r.implied = step
+	}
+	switch {
+	case s.Kind == schema.Leaf && r.cbor.peek().major == majorArray && canBeEmpty(s):
+		r.emptyInArray(s)
+	case s.Kind == schema.LeafList && step.IsEntry() && r.atArrayValue(s):
+		r.instance(s, mark)
+		r.closeList(s, mark, r.start)
+	default:
+		r.looseChild(s, mark)
+	}
+	if r.full() {
+		return tree.Node{}
+	}
+	return r.selected(step, r.nodes[mark])
 }
 
 func canBeEmpty(s *schema.Node) bool {

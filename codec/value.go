@@ -82,7 +82,7 @@ func parseSmallInteger(text []byte) (n int64, ok bool) {
 type refusals []error
 
 func (list *refusals) add(err error) {
-	if _, isName := err.(*unknownName); isName || !errors.Is(err, errOtherKind) { //nolint:errorlint // unwrapping it is the cost to avoid
+	if err != errOtherKind { //nolint:errorlint // errors.Is would make an unknownName do its search
 		*list = append(*list, err)
 	}
 }
