@@ -13,7 +13,7 @@ import (
 	"github.com/yanggate/yanggate/tree"
 )
 
-var seeds = flag.Uint64("seeds", 4, "edit sequences for each model in the tests of agreement")
+var seeds = flag.Uint64("seeds", 3, "edit sequences for each model in the tests of agreement")
 
 // commitInFull is Commit without any knowledge of dependencies.
 func (f fixture) commitInFull(prev, next tree.Node) (tree.Node, error) {

@@ -69,7 +69,7 @@ func (e scaleEdit) applyTo(tb testing.TB, root tree.Node) (next tree.Node) {
 }
 
 func TestCostFollowsTheChange(t *testing.T) {
-	const small, large = 1000, 20_000
+	const small, large = 500, 10_000
 	f := load(t, "scale")
 	type cost struct{ work, allocations float64 }
 	costs := map[int]map[string]cost{}

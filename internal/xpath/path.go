@@ -38,9 +38,12 @@ func (s *step) isUp() bool {
 	return s.axis == syntax.Parent && s.test == syntax.AnyNode && len(s.predicates) == 0
 }
 
+const maxRepeats = 10_000
+
 // take applies one step to each node of a set.
 func (v *View) take(s *step, from []*Node) []*Node {
 	var out []*Node
+	distinct := 0
 	ordered := s.axis == syntax.Child || s.axis == syntax.Self || len(from) == 1 && s.axis <= syntax.DescendantOrSelf
 	for _, n := range from {
 		if !v.spend(1) {
@@ -55,8 +58,13 @@ func (v *View) take(s *step, from []*Node) []*Node {
 		}
 		out = out[:start+len(v.filter(out[start:], predicates))]
 		ordered = ordered && n.depth == from[0].depth
+		// Axes can overlap so much that the repeats would fill the memory.
+		if !ordered && len(out) > 2*distinct+maxRepeats && v.spend(len(out)) {
+			out = inOrder(out)
+			distinct = len(out)
+		}
 	}
-	if ordered || v.err != nil {
+	if ordered || !v.spend(len(out)) {
 		return out
 	}
 	return inOrder(out)
