@@ -29,8 +29,8 @@ func (c *compiler) checkNode(n *Node, d *draft) {
 	}
 }
 
-// isMandatory reports whether n is a mandatory node (RFC 7950, Section 3). A when
-// takes the burden off a client, so a node that has one does not count.
+// isMandatory reports whether n is a mandatory node (RFC 7950, Section 3) that
+// burdens a client: one with a when does not, nor does state inside configuration.
 func (n *Node) isMandatory() bool {
 	if len(n.When) > 0 {
 		return false

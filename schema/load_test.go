@@ -221,6 +221,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	for text, want := range map[string]string{
 		module("m", "\ncontact \"\xE9\";"): "line 2",
 		module("m", "\ncontact \"\x00\";"): "1.yang:2: the control character",
+		module("m", "\n\u00A0leaf a;"):     "1.yang:2: U+00A0",
+		module("m", "contact “me”;"):       "plain space or quote",
 		"<!DOCTYPE html>":                  "download the raw file",
 		" \n":                              "holds no module",
 	} {

@@ -61,7 +61,8 @@ type Node struct {
 	Body        []*Node // every schema child as written; for a choice, its cases
 	DefaultCase *Node   // of a choice; may be nil
 
-	// Both are false inside operations, notifications and structures.
+	// Both are false inside operations, notifications and structures. Config is
+	// true for the Root of the datastore.
 	Config bool
 	State  bool
 	// HasState is true if the node or a data node below it is state.

@@ -20,7 +20,7 @@ func valuesContainer(tb testing.TB) *schema.Node {
 func lexicalForms() map[string]map[string]string {
 	const no = "refused"
 	return map[string]map[string]string{
-		"int8":   {"-128": "-128", "+0127": "127", "-0": "0", "128": no, "-129": no, "": no, " 1": no, "1.0": no, "0x1": no, "--1": no},
+		"int8":   {"-128": "-128", "+0127": "127", "-0": "0", "128": no, "-129": no, "": no, "1 2": no, "1.0": no, "0x1": no, "--1": no},
 		"int16":  {"-32768": "-32768", "32767": "32767", "32768": no, "-32769": no},
 		"int32":  {"-2147483648": "-2147483648", "2147483647": "2147483647", "2147483648": no},
 		"int64":  {"-9223372036854775808": "-9223372036854775808", "9223372036854775807": "9223372036854775807", "9223372036854775808": no, "-9223372036854775809": no},
@@ -33,7 +33,7 @@ func lexicalForms() map[string]map[string]string {
 			"92233720368547758.08": no, "1.005": no, ".5": no, "5.": no, "1e2": no,
 		},
 		"fine":        {"9.223372036854775807": "9.223372036854775807", "0.000000000000000001": "0.000000000000000001", "10": no},
-		"string":      {"": "", " a\t\r\n": " a\t\r\n", "𝄞\uFFFD": "𝄞\uFFFD", "\x00": no, "\xFF": no, "\uFFFE": no, "\uFDD0": no},
+		"string":      {"": "", "\t a\r\n": "\t a\r\n", "𝄞\uFFFD": "𝄞\uFFFD", "\x00": no, "\xFF": no, "\uFFFE": no, "\uFDD0": no},
 		"word":        {"äöü": "äöü", "a": no, "abcd": no, "a1": no},
 		"boolean":     {"true": "true", "false": "false", "True": no, "1": no},
 		"enumeration": {"up": "up", "half way": "half way", "UP": no, "-1": no},

@@ -103,7 +103,7 @@ func (f *finder) find(name, revision string) (*source, error) {
 		}
 	}
 	if len(others) > 0 {
-		return nil, fmt.Errorf("%s is not found; %s", title(name, revision), strings.Join(others, ", "))
+		return nil, fmt.Errorf("%s is not found (%s); get it from %s", title(name, revision), strings.Join(others, ", "), whereToGet(name))
 	}
 	return nil, nil
 }

@@ -22,8 +22,11 @@ func Parse(path string, data []byte) (*File, error) {
 	if !strings.Contains(file.Source, "\n") {
 		file.Source = strings.ReplaceAll(file.Source, "\r", "\n")
 	}
-	if strings.HasPrefix(strings.TrimSpace(file.Source), "<") {
+	switch start := strings.TrimSpace(file.Source); {
+	case strings.HasPrefix(start, "<"):
 		return nil, fmt.Errorf("%s:1: this is XML or HTML, not YANG; download the raw file, or convert YIN with `yanglint -f yang`", path)
+	case strings.HasPrefix(start, "{"):
+		return nil, fmt.Errorf("%s:1: this is JSON, not YANG; a .sid file goes with --sid", path)
 	}
 	scan := scanner{file: file}
 	if err := scan.run(); err != nil {

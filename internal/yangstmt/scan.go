@@ -3,6 +3,7 @@ package yangstmt
 import (
 	"fmt"
 	"strings"
+	"unicode/utf8"
 )
 
 const maxNesting = 256
@@ -30,6 +31,10 @@ func (s *scanner) run() error {
 			s.out.WriteString(text[pos:])
 			break
 		}
+		if i := strings.IndexFunc(text[pos:pos+plain], isTypographic); i >= 0 {
+			r, _ := utf8.DecodeRuneInString(text[pos+i:])
+			return s.errorAt(pos+i, fmt.Sprintf("%#U is not the plain space or quote that YANG needs; the text may be copied from a web page or a document", r))
+		}
 		s.out.WriteString(text[pos : pos+plain])
 		length, err := s.special(pos + plain)
 		if err != nil {
@@ -43,6 +48,8 @@ func (s *scanner) run() error {
 	s.out.WriteByte('\n')
 	return s.checkCharacters()
 }
+
+func isTypographic(r rune) bool { return r == '\u00A0' || r == '\u200B' || r == '“' || r == '”' }
 
 // checkCharacters looks at the output, and so passes over comments.
 func (s *scanner) checkCharacters() error {
