@@ -64,13 +64,14 @@ func TestPublishedModulesLoadTogether(t *testing.T) {
 	}
 }
 
+// With CI=true this tries each of some 400 modules, and otherwise every tenth.
 func TestPublishedModulesLoadAlone(t *testing.T) {
-	if testing.Short() {
-		t.Skip("loads over 400 modules one by one")
-	}
 	for _, name := range []string{"ietf", "openconfig"} {
 		dir := testenv.Shared(t, "yang/"+name)
-		for _, file := range modulesBelow(t, dir) {
+		for i, file := range modulesBelow(t, dir) {
+			if i%10 != 0 && os.Getenv("CI") != "true" {
+				continue
+			}
 			t.Run(filepath.Base(file), func(t *testing.T) {
 				t.Parallel()
 				checkModel(t, mustLoad(t, schema.Options{Yang: []string{file}, YangPath: []string{dir}}))
