@@ -65,8 +65,8 @@ func entityTags(lines []string) iter.Seq[string] {
 	}
 }
 
-// matches reports whether a header lists version, in the representation that a
-// tag starting with prefix has. Weak tags count only if weak is true.
+// matches reports whether a header lists "*" or a tag that starts with prefix.
+// Weak tags count only if weak is true.
 func matches(lines []string, prefix string, weak bool) bool {
 	for tag := range entityTags(lines) {
 		if weak {

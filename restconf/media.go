@@ -54,10 +54,10 @@ func parseMediaRange(text string) mediaRange {
 	r := mediaRange{name: strings.ToLower(strings.TrimSpace(name)), quality: 1}
 	for parameter := range strings.SplitSeq(parameters, ";") {
 		key, value, _ := strings.Cut(parameter, "=")
-		switch value = strings.Trim(value, " \t\""); strings.TrimSpace(key) {
-		case "id", "ID", "Id", "iD":
+		switch value = strings.Trim(value, " \t\""); strings.ToLower(strings.TrimSpace(key)) {
+		case "id":
 			r.id = strings.ToLower(value)
-		case "q", "Q":
+		case "q":
 			if quality, err := strconv.ParseFloat(value, 64); err == nil && quality >= 0 && quality <= 1 {
 				r.quality = quality
 			}

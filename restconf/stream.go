@@ -139,7 +139,11 @@ func (r *eventRelay) isAfterStop(at time.Time) bool { return !r.stop.IsZero() &&
 // drain passes on the events that are waiting, and reports whether more may follow.
 func (r *eventRelay) drain() bool {
 	var message []byte
-	for {
+	for count := 1; ; count++ {
+		// Events may come faster than a filter turns them down, so the queue may never empty.
+		if count%256 == 0 && (!r.out.flush() || r.out.isOver()) {
+			return false
+		}
 		event, lost := r.events.Next()
 		if lost > 0 && !r.tellLost(lost, "the client was too slow") {
 			return false

@@ -10,6 +10,8 @@ import (
 
 	"github.com/yanggate/yanggate/datastore"
 	"github.com/yanggate/yanggate/restconf"
+	"github.com/yanggate/yanggate/schema"
+	"github.com/yanggate/yanggate/tree"
 )
 
 const stream = "/restconf/streams/NETCONF"
@@ -159,6 +161,27 @@ func (s *stalled) Next() (datastore.Event, int) {
 func (s *stalled) Close() {
 	s.Subscription.Close()
 	close(s.closed)
+}
+
+// flood always has another event.
+type flood struct {
+	restconf.Backend
+	event datastore.Event
+}
+
+func (f flood) Subscribe(datastore.Caller, time.Time, func()) (datastore.Subscription, error) {
+	return f, nil
+}
+func (f flood) Next() (datastore.Event, int) { return f.event, 0 }
+func (f flood) Close()                       {}
+
+func TestStreamEndsDuringAFloodOfUnwantedEvents(t *testing.T) {
+	store := openStore(t, farmModel(t), datastore.Options{})
+	alarm := schema.Step{Node: store.Model().Root.Child("farm:alarm")}
+	s := serveBackend(t, flood{store, datastore.Event{Path: schema.Path{alarm}, Content: tree.NewEmpty(alarm)}}, restconf.Options{})
+	l := s.listen(stream + "?filter=false()")
+	s.handler.EndStreams()
+	l.ends()
 }
 
 func TestSlowSubscriberIsToldOfLostEvents(t *testing.T) {
