@@ -52,7 +52,7 @@ func TestMountedForADevice(t *testing.T) {
 	const prefix = "/devices/probe"
 	// Embedding the interface hides Report and Notify.
 	backend := struct{ restconf.Backend }{openStore(t, farmModel(t), datastore.Options{})}
-	s := serveBackend(t, backend, restconf.Options{Prefix: prefix, UnifiedOnly: true})
+	s := serveBackend(t, backend, restconf.Options{Prefix: prefix, UnifiedOnly: true, TrimsDefaults: true})
 	router := chi.NewRouter()
 	router.Mount("/devices/{name}", s.handler)
 	s.server = httptest.NewServer(router)
@@ -61,7 +61,7 @@ func TestMountedForADevice(t *testing.T) {
 	s.get(prefix + "/.well-known/host-meta").has("href='" + prefix + "/restconf'")
 	s.do("POST", prefix+farm, `{"farm:cow":[{"name":"a/b"}]}`).is(201).with("Location", s.server.URL+prefix+farm+"/cow=a%2Fb")
 	s.get(prefix + farm + "/cow=a%2Fb").is(200)
-	s.get(prefix + monitoring).has(s.server.URL + prefix + "/restconf/streams/NETCONF/xml").lacks("with-origin")
+	s.get(prefix+monitoring).has(s.server.URL+prefix+"/restconf/streams/NETCONF/xml", "basic-mode=trim").lacks("with-origin")
 	s.get(prefix + "/restconf/data/ietf-yang-library:yang-library").has(prefix + "/restconf/modules/").lacks("ietf-datastores:running")
 	s.get(prefix + "/restconf/ds/ietf-datastores:running").is(404)
 	s.do("POST", prefix+"/report/events", `{"farm:alarm":{"level":1}}`).is(404)

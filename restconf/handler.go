@@ -49,6 +49,9 @@ type Options struct {
 	PublicURL string
 	// UnifiedOnly says that the backend has no NMDA datastores, so /ds is not served.
 	UnifiedOnly bool
+	// TrimsDefaults says that the backend leaves out values equal to their default,
+	// so the capabilities give the basic mode trim, not explicit (RFC 6243, Section 2).
+	TrimsDefaults bool
 
 	// Caller says who made a request. By default nobody in particular did.
 	Caller func(*http.Request) datastore.Caller

@@ -65,7 +65,11 @@ func (h *Handler) capabilities() []string {
 	if !h.options.UnifiedOnly {
 		names = append(names, "with-operational-defaults", "with-origin")
 	}
-	uris := []string{prefix + "defaults:1.0?basic-mode=explicit"}
+	basicMode := "explicit"
+	if h.options.TrimsDefaults {
+		basicMode = "trim"
+	}
+	uris := []string{prefix + "defaults:1.0?basic-mode=" + basicMode}
 	for _, name := range names {
 		uris = append(uris, prefix+name+":1.0")
 	}

@@ -3,6 +3,7 @@ package restconf_test
 import (
 	"bufio"
 	"fmt"
+	"net/http"
 	"net/url"
 	"strings"
 	"testing"
@@ -24,9 +25,9 @@ type listener struct {
 // listen returns once the subscription stands.
 func (s *site) listen(path string, headers ...string) listener {
 	s.tb.Helper()
-	response := s.open("GET", path, "", append([]string{"Accept", "text/event-stream"}, headers...)...) //nolint:bodyclose // at the end of the test
+	response := s.open("GET", path, "", append([]string{"Accept", "text/event-stream"}, headers...)...)
 	s.tb.Cleanup(func() { response.Body.Close() })
-	if response.StatusCode != 200 || response.Header.Get("Content-Type") != "text/event-stream" {
+	if response.StatusCode != http.StatusOK || response.Header.Get("Content-Type") != "text/event-stream" {
 		s.tb.Fatalf("%s: %s, %s", path, response.Status, response.Header.Get("Content-Type"))
 	}
 	return listener{s.tb, bufio.NewScanner(response.Body)}
