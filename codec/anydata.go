@@ -1,7 +1,6 @@
 package codec
 
 import (
-	"bytes"
 	"math"
 
 	"github.com/yanggate/yanggate/schema"
@@ -77,9 +76,8 @@ func (r *reader) anydata(s *schema.Node) tree.Node {
 	if r.full() {
 		return tree.Node{}
 	}
-	content, wasOpaque := r.fromExact(content)
 	// The schema of a patch's value follows from its target, whatever it looks like.
-	if s.Module.Name != "ietf-yang-patch" && !wasOpaque {
+	if s.Module.Name != "ietf-yang-patch" {
 		if node := r.modelled(s, content); node.Exists() {
 			return node.WithAnnotations(annotations...)
 		}
@@ -129,8 +127,6 @@ func (r *reader) anydataChild(b *branch) *schema.Node {
 	switch {
 	case r.key.sid != 0:
 		s = r.Model.NodeBySID(r.key.sid)
-	case r.Exact && bytes.HasPrefix(r.key.name, []byte("/")):
-		s = nodeAt(r.Model.Root, string(r.key.name))
 	case s == nil && r.xml == nil:
 		s = r.Model.Root.Child(b.schema.Module.Name + ":" + string(r.key.name))
 	}

@@ -22,9 +22,6 @@ type Decoder struct {
 	// where none is needed and, outside unions, quoted numbers, bare 64-bit and
 	// decimal numbers, and {} for type empty.
 	Lenient bool
-	// Exact reads the JSON that [Encoder.Exact] writes. It is for a store's own
-	// data, not for requests: the opaque content in it is taken on trust.
-	Exact bool
 	// MaxDepth bounds the nesting of objects, arrays and elements. Zero means 256.
 	MaxDepth int
 	// MaxErrors bounds the refusals that [Decoder.File] collects. Zero means 100.

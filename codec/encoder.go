@@ -22,9 +22,6 @@ type Encoder struct {
 	// Wrap puts a root inside ietf-restconf:data, unless the format has SIDs.
 	// Without it, a root in XML is a series of elements.
 	Wrap bool
-	// Exact extends JSON, only where it must, so that every tree can be written and
-	// is read back the same, whatever formats it came from. It is meant for storage.
-	Exact bool
 }
 
 // UnwritableError reports data that a format cannot hold: a node or identity

@@ -76,7 +76,7 @@ func (f fixture) checkDocument(from codec.Format, data []byte, root tree.Node) {
 	if from == codec.JSON && !json.Valid(bytes.TrimPrefix(data, []byte("\uFEFF"))) || from.IsCBOR() && mode.Wellformed(data) != nil {
 		f.Fatal("an independent parser refuses the input")
 	}
-	f.wantRoundTrip(codec.Encoder{Exact: true}, nil, root)
+	f.wantRoundTrip(codec.Encoder{Format: from}, nil, root)
 	for _, to := range formats() {
 		e := codec.Encoder{Format: to, Wrap: true}
 		converted, err := e.Append(nil, root)

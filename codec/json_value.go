@@ -59,9 +59,6 @@ func (s *jsonSource) scalar() (jsonKind, []byte) {
 // value takes the first member that is written as the kind of value found and
 // accepts it (RFC 7951, Section 6.10).
 func (s *jsonSource) value(t *schema.Type, module *schema.Module) (schema.Value, error) {
-	if s.Exact && s.literals("{", exactType, ":") {
-		return s.exactValue(t, module)
-	}
 	kind, text := s.scalar()
 	var refused refusals
 	for _, member := range t.Concrete {

@@ -68,7 +68,7 @@ func (w *writer) jsonObject(node tree.Node) {
 	}
 	children := node.Children()
 	for i := 0; i < len(children) && w.proceed(); i++ {
-		w.jsonMember(w.jsonMemberName(node.Schema(), children[i].Schema()), children[i])
+		w.jsonMember(memberName(node.Schema(), children[i].Schema()), children[i])
 	}
 	if node.Schema().Kind == schema.Anydata && node.Opaque().Syntax != 0 {
 		w.jsonOpaqueMembers(node)
@@ -90,7 +90,7 @@ func (w *writer) jsonMember(name string, node tree.Node) {
 	w.jsonName("", name)
 	switch s := node.Schema(); s.Kind {
 	case schema.Leaf:
-		w.jsonValueOf(s.Type, s.Module, node.Value())
+		w.jsonValue(node.Value())
 	case schema.Anyxml:
 		w.opaque(node, 0)
 	case schema.List, schema.LeafList:
@@ -117,7 +117,7 @@ func (w *writer) jsonArray(name string, list tree.Node) {
 		}
 		if w.jsonItem(); s.Kind == schema.List {
 			w.jsonObject(entry)
-		} else if w.jsonValueOf(s.Type, s.Module, entry.Value()); len(entry.Annotations()) > 0 {
+		} else if w.jsonValue(entry.Value()); len(entry.Annotations()) > 0 {
 			annotated = i + 1
 		}
 	}
@@ -145,7 +145,7 @@ func (w *writer) jsonMetadata(annotations []tree.Annotation) {
 	w.jsonOpen('{')
 	for _, a := range annotations {
 		w.jsonName("", a.Schema.QName)
-		w.jsonValueOf(a.Schema.Type, a.Schema.Module, a.Value)
+		w.jsonValue(a.Value)
 	}
 	w.jsonClose('}')
 }

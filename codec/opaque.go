@@ -20,9 +20,6 @@ func (w *writer) opaque(node tree.Node, reference schema.SID) {
 	if content.Syntax == 0 {
 		content = tree.Opaque{Syntax: target, Data: [...]string{tree.JSON: "{}", tree.CBOR: "\xA0", tree.XML: ""}[target]}
 	}
-	if w.Exact && target == tree.JSON {
-		content = toExact(content)
-	}
 	if content.Syntax == target && (target != tree.CBOR || !isAnydata) {
 		w.buf = append(w.buf, content.Data...)
 		return

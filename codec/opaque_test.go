@@ -115,23 +115,3 @@ func TestContentOfAnydataWithChildren(t *testing.T) {
 		}
 	}
 }
-
-func TestExactJSONLosesNothing(t *testing.T) {
-	f := zoo(t)
-	for _, tc := range []struct {
-		format      codec.Format
-		input, want string
-	}{
-		{codec.JSON, sample, sample},
-		{codec.JSON, `{"zoo:zoo":{"extra":{"m:a":1},"blob":[1]}}`, `{"zoo:zoo":{"extra":{"m:a":1},"blob":[1]}}`},
-		{codec.JSON, `{"zoo:zoo":{"blob":{"@opaque":"XML:"}}}`, `{"zoo:zoo":{"blob":{"@opaque":"JSON:eyJAb3BhcXVlIjoiWE1MOiJ9"}}}`},
-		{codec.CBOR, `{60100: {21: "7"}}`, `{"zoo:types":{"mix":{"@type":"string","value":"7"}}}`},
-		{codec.CBOR, `{60200: {23: {-21: ["a"]}, 24: h'00'}}`, `{"zoo:zoo":{"extra":{"/zoo:zoo/tag":["a"]},"blob":{"@opaque":"CBOR:QQA="}}}`},
-		{codec.XML, `<zoo xmlns="urn:test:zoo"><extra xmlns:z="urn:test:zoo" z:weight="1"><a xmlns=""/></extra></zoo>`,
-			`{"zoo:zoo":{"extra":{"@":{"zoo:weight":1},"@opaque":"XML:PGEgeG1sbnM9IiIvPg=="}}}`},
-	} {
-		root := f.decode(tc.format, "", tc.input)
-		f.wantBytes(codec.JSON, must(codec.Encoder{Exact: true}.Append(nil, root)), tc.want)
-		f.wantRoundTrip(codec.Encoder{Exact: true}, nil, root)
-	}
-}

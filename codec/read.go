@@ -140,8 +140,7 @@ func (r *reader) instance(s *schema.Node, siblings int) {
 			node = tree.NewLeaf(s, value)
 		}
 	case schema.Anyxml:
-		content, _ := r.fromExact(r.opaque(s))
-		node = tree.NewOpaque(s, content)
+		node = tree.NewOpaque(s, r.opaque(s))
 	case schema.Anydata:
 		node = r.anydata(s)
 	default:

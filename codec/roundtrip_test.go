@@ -29,7 +29,7 @@ func (f fixture) wantRoundTrip(e codec.Encoder, path schema.Path, node tree.Node
 	if e.Format == codec.JSON && !json.Valid(data) || e.Format.IsCBOR() && cbor.Wellformed(data) != nil {
 		f.Fatalf("%+v: an independent parser refuses %q", e, data)
 	}
-	back, err := codec.Decoder{Model: f.model, Format: e.Format, Exact: e.Exact}.Node(data, path)
+	back, err := codec.Decoder{Model: f.model, Format: e.Format}.Node(data, path)
 	if err != nil {
 		f.Fatalf("%+v: %v\nin %q", e, err, data)
 	}
