@@ -39,7 +39,8 @@ func NewRoot(model *schema.Model) Node { return NewEmpty(schema.Step{Node: model
 // list entry, anydata, input, output or notification. Empty lists are left out.
 // The slice is copied. The path of a refusal, an [*Error], starts below the node.
 func NewBranch(s *schema.Node, children ...Node) (Node, error) {
-	own := make([]Node, 0, len(children))
+	b := newBody(len(children))
+	own := b.children
 	sorted := true
 	for i := range children {
 		child := &children[i]
@@ -68,7 +69,36 @@ func NewBranch(s *schema.Node, children ...Node) (Node, error) {
 	if err != nil {
 		return Node{}, err
 	}
-	return Node{schema: s, body: &body{children: own}}, nil
+	b.children = own
+	return Node{schema: s, body: b}, nil
+}
+
+// newBody makes a body and the room for a few children in one allocation.
+func newBody(room int) *body {
+	switch room {
+	case 1:
+		return bodyWith(func(a *[1]Node) []Node { return a[:0] })
+	case 2:
+		return bodyWith(func(a *[2]Node) []Node { return a[:0] })
+	case 3:
+		return bodyWith(func(a *[3]Node) []Node { return a[:0] })
+	case 4:
+		return bodyWith(func(a *[4]Node) []Node { return a[:0] })
+	case 5:
+		return bodyWith(func(a *[5]Node) []Node { return a[:0] })
+	case 6:
+		return bodyWith(func(a *[6]Node) []Node { return a[:0] })
+	}
+	return &body{children: make([]Node, 0, room)}
+}
+
+func bodyWith[Array any](slice func(*Array) []Node) *body {
+	both := new(struct {
+		body  body
+		array Array
+	})
+	both.body.children = slice(&both.array)
+	return &both.body
 }
 
 func checkChild(parent *schema.Node, child Node) error {

@@ -29,7 +29,9 @@ func buildList(s *schema.Node, entries []Node) (list, repeated Node) {
 			}
 		}
 	}
-	return shortListOf(s, slices.Clone(entries)), Node{}
+	b := newBody(len(entries))
+	b.children = append(b.children, entries...)
+	return Node{schema: s, body: b}, Node{}
 }
 
 func shortListOf(s *schema.Node, entries []Node) Node {

@@ -1,10 +1,9 @@
 package tree
 
 import (
-	"cmp"
 	"hash/maphash"
 	"math"
-	"slices"
+	"math/bits"
 
 	"github.com/yanggate/yanggate/internal/btree"
 	"github.com/yanggate/yanggate/schema"
@@ -56,15 +55,11 @@ func newLongList(s *schema.Node, entries []Node) (l longList, repeated Node) {
 		return l, Node{}
 	}
 
-	type hashed struct {
-		hash  uint64
-		entry int
-	}
 	byHash := make([]hashed, len(entries))
 	for i, entry := range entries {
 		byHash[i] = hashed{l.hashEntry(entry), i}
 	}
-	slices.SortFunc(byHash, func(a, b hashed) int { return cmp.Compare(a.hash, b.hash) })
+	byHash = sortByHash(byHash)
 	slots, slotLabels := make([]uint64, len(entries)), make([]uint64, len(entries))
 	for i, h := range byHash {
 		slots[i], slotLabels[i] = h.hash, labels[h.entry]
@@ -77,6 +72,35 @@ func newLongList(s *schema.Node, entries []Node) (l longList, repeated Node) {
 	}
 	l.index = btree.FromSorted(slots, slotLabels)
 	return l, Node{}
+}
+
+type hashed struct {
+	hash  uint64
+	entry int
+}
+
+// sortByHash takes linear time, because seeded hashes spread evenly: it deals the
+// items into as many buckets, and then few are out of place.
+func sortByHash(items []hashed) []hashed {
+	shift := 63 - bits.Len(uint(len(items)))
+	starts := make([]uint32, 1<<(63-shift)+1)
+	for _, item := range items {
+		starts[item.hash>>shift+1]++
+	}
+	for i := 1; i < len(starts); i++ {
+		starts[i] += starts[i-1]
+	}
+	sorted := make([]hashed, len(items))
+	for _, item := range items {
+		sorted[starts[item.hash>>shift]] = item
+		starts[item.hash>>shift]++
+	}
+	for i := range sorted {
+		for j := i; j > 0 && sorted[j-1].hash > sorted[j].hash; j-- {
+			sorted[j-1], sorted[j] = sorted[j], sorted[j-1]
+		}
+	}
+	return sorted
 }
 
 func (l longList) node(s *schema.Node) Node {
