@@ -56,7 +56,7 @@ func (c *configTags) at(ctx context.Context, snapshot datastore.Snapshot, user s
 	}
 	slot := &c[hash%uint(len(c))]
 	last := slot.Load()
-	if last != nil && last.snapshot == snapshot {
+	if last != nil && last.snapshot.SameConfig(snapshot) {
 		return last.tag, nil
 	}
 	result, err := snapshot.Read(ctx, datastore.Query{Content: datastore.ConfigOnly})

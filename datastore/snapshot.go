@@ -24,6 +24,12 @@ func (s *Store) Snapshot(caller Caller) Snapshot {
 	return Snapshot{store: s, revision: current, rules: rules, denied: denied}
 }
 
+// SameConfig reports, without comparing content, whether both snapshots are
+// certain to show the same configuration.
+func (s Snapshot) SameConfig(other Snapshot) bool {
+	return s.denied == nil && other.denied == nil && s.rules == other.rules && s.revision.Config == other.revision.Config
+}
+
 // Read answers one query from the newest committed data.
 func (s *Store) Read(ctx context.Context, caller Caller, q Query) (Result, error) {
 	return s.Snapshot(caller).Read(ctx, q)
