@@ -170,7 +170,7 @@ func BenchmarkClientMemory(b *testing.B) {
 	for _, transport := range transports() {
 		b.Run(string(transport), func(b *testing.B) {
 			for b.Loop() {
-				ca := newAuthority()
+				ca := newAuthority(b)
 				address := listen(b, coapnet.NewServer(newApp(nil), coapnet.Options{}), transport, anyPort, ca.credentials())
 				options, before := ca.admit(transport, coapnet.ClientOptions{}), liveBytes()
 				for range clients {

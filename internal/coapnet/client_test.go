@@ -111,7 +111,7 @@ func TestClientDeadlineAndClose(t *testing.T) {
 }
 
 func TestClientReconnects(t *testing.T) {
-	ca := newAuthority()
+	ca := newAuthority(t)
 	for _, transport := range transports() {
 		first := coapnet.NewServer(newApp(nil), coapnet.Options{})
 		address := listen(t, first, transport, anyPort, ca.credentials())

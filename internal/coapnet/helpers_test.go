@@ -181,7 +181,7 @@ func newClient(tb testing.TB, transport coapnet.Transport, address string, optio
 
 // connect returns a server and a client with the credentials that transport needs.
 func connect(tb testing.TB, transport coapnet.Transport, h coapnet.Handler, so coapnet.Options, co coapnet.ClientOptions) (*coapnet.Server, *coapnet.Client) {
-	ca, s := newAuthority(), coapnet.NewServer(h, so)
+	ca, s := newAuthority(tb), coapnet.NewServer(h, so)
 	address := listen(tb, s, transport, anyPort, ca.credentials())
 	return s, newClient(tb, transport, address, ca.admit(transport, co))
 }

@@ -2,8 +2,6 @@ package coapnet_test
 
 import (
 	"bytes"
-	"crypto/x509"
-	"encoding/pem"
 	"fmt"
 	"net"
 	"os"
@@ -38,16 +36,10 @@ func writeFile(t *testing.T, data []byte) string {
 }
 
 func eachLibcoap(t *testing.T, test func(libcoap)) {
-	ca := newAuthority()
-	pemFile := func(kind string, der []byte) string {
-		return writeFile(t, pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}))
-	}
-	own := ca.issue(deviceName)
+	ca := newAuthority(t)
+	own := ca.root.Issue(t, deviceName)
 	key := []string{"-u", deviceName, "-k", deviceKey}
-	certificate := []string{
-		"-c", pemFile("CERTIFICATE", own.Leaf.Raw), "-C", pemFile("CERTIFICATE", ca.root.Leaf.Raw),
-		"-j", pemFile("PRIVATE KEY", must(x509.MarshalPKCS8PrivateKey(own.PrivateKey))),
-	}
+	certificate := []string{"-c", own.File, "-j", own.KeyFile, "-C", ca.root.File}
 	for _, way := range []struct {
 		name, build string
 		transport   coapnet.Transport
@@ -165,6 +157,7 @@ func isFree(port int) bool {
 }
 
 func TestClientAgainstLibcoapServer(t *testing.T) {
+	t.Parallel()
 	port := freePorts()
 	cmd := exec.Command(testenv.Program(t, "coap-server-openssl"), "-A", "127.0.0.1", "-p", strconv.Itoa(port), "-k", deviceKey)
 	if err := cmd.Start(); err != nil {
@@ -176,7 +169,7 @@ func TestClientAgainstLibcoapServer(t *testing.T) {
 	})
 	for transport, port := range map[coapnet.Transport]int{coapnet.UDP: port, coapnet.TCP: port, coapnet.DTLS: port + 1} {
 		for _, block := range []int{0, 16, 64} {
-			client := newClient(t, transport, fmt.Sprint("127.0.0.1:", port), newAuthority().admit(transport, coapnet.ClientOptions{BlockSize: block}))
+			client := newClient(t, transport, fmt.Sprint("127.0.0.1:", port), newAuthority(t).admit(transport, coapnet.ClientOptions{BlockSize: block}))
 			eventually(t, "the server listens", func() bool { return client.Ping(deadline(t)) == nil })
 			put := func(body []byte) {
 				if res, err := client.Do(deadline(t), request(codes.PUT, "example_data", body)); err != nil || !res.Success() {

@@ -174,7 +174,7 @@ func TestDeadObserversAreDropped(t *testing.T) {
 func TestSilentObserverOutlivesIdlePeers(t *testing.T) {
 	t.Parallel()
 	for _, transport := range transports() {
-		a, ca := newApp(nil), newAuthority()
+		a, ca := newApp(nil), newAuthority(t)
 		server := coapnet.NewServer(a, coapnet.Options{Timing: coapnet.Timing{
 			ExchangeLifetime: 200 * time.Millisecond, Idle: 200 * time.Millisecond, Probe: 20 * time.Millisecond,
 		}})

@@ -17,7 +17,7 @@ import (
 
 func TestWhoGetsIn(t *testing.T) {
 	t.Parallel()
-	ca, stranger := newAuthority(), newAuthority()
+	ca, stranger := newAuthority(t), newAuthority(t)
 	all := ca.credentials()
 	anonymous, keysOnly, nobody := coapnet.Credentials{Certificate: all.Certificate}, all, all
 	keysOnly.ClientCAs, nobody.ClientCAs = nil, func() *x509.CertPool { return nil }
@@ -93,7 +93,7 @@ func TestRevokedUserLosesTheSession(t *testing.T) {
 }
 
 func TestSessionEndsWithItsCertificate(t *testing.T) {
-	ca := newAuthority()
+	ca := newAuthority(t)
 	for _, transport := range []coapnet.Transport{coapnet.DTLS, coapnet.TLS} {
 		server, own := coapnet.NewServer(newApp(nil), coapnet.Options{Timing: coapnet.Timing{Idle: 100 * time.Hour}}), ca.issue("alice")
 		address := listen(t, server, transport, anyPort, ca.credentials())
@@ -108,7 +108,7 @@ func TestSessionEndsWithItsCertificate(t *testing.T) {
 
 func TestConnectionIDSurvivesANewPort(t *testing.T) {
 	t.Parallel()
-	ca := newAuthority()
+	ca := newAuthority(t)
 	server := coapnet.NewServer(newApp(nil), coapnet.Options{})
 	relay := coaptest.NewRelay(t, listen(t, server, coapnet.DTLS, anyPort, ca.credentials()), coaptest.Faults{})
 	client := newClient(t, coapnet.DTLS, relay.Addr(), ca.admit(coapnet.DTLS, coapnet.ClientOptions{}))
@@ -135,7 +135,7 @@ func plainDTLS(t *testing.T, socket net.PacketConn, address string) *device {
 
 func TestDeviceRestartsOnTheSamePort(t *testing.T) {
 	a := newApp(nil)
-	address := listen(t, coapnet.NewServer(a, coapnet.Options{}), coapnet.DTLS, anyPort, newAuthority().credentials())
+	address := listen(t, coapnet.NewServer(a, coapnet.Options{}), coapnet.DTLS, anyPort, newAuthority(t).credentials())
 	socket := must(net.ListenPacket("udp", anyPort))
 	plainDTLS(t, socket, address).ask(register(), codes.Content)
 	socket.Close()
@@ -144,7 +144,7 @@ func TestDeviceRestartsOnTheSamePort(t *testing.T) {
 }
 
 func TestStrayRecordsDoNotEndASession(t *testing.T) {
-	address := listen(t, coapnet.NewServer(newApp(nil), coapnet.Options{}), coapnet.DTLS, anyPort, newAuthority().credentials())
+	address := listen(t, coapnet.NewServer(newApp(nil), coapnet.Options{}), coapnet.DTLS, anyPort, newAuthority(t).credentials())
 	socket := must(net.ListenPacket("udp", anyPort))
 	d := plainDTLS(t, socket, address)
 	d.ask(con(codes.GET, "echo"), codes.Content)
@@ -165,7 +165,7 @@ func TestStrayRecordsDoNotEndASession(t *testing.T) {
 }
 
 func TestHandshakesAreCappedAndTimeOut(t *testing.T) {
-	ca := newAuthority()
+	ca := newAuthority(t)
 	server := coapnet.NewServer(newApp(nil), coapnet.Options{Limits: coapnet.Limits{Handshakes: 1}, Timing: coapnet.Timing{AckTimeout: time.Hour}})
 	address := listen(t, server, coapnet.TLS, anyPort, ca.credentials())
 	defer must(net.Dial("tcp", address)).Close()
@@ -180,7 +180,7 @@ func TestHandshakesAreCappedAndTimeOut(t *testing.T) {
 }
 
 func TestSilentHandshakeGivesUpItsPlace(t *testing.T) {
-	ca := newAuthority()
+	ca := newAuthority(t)
 	server := coapnet.NewServer(newApp(nil), coapnet.Options{
 		Limits: coapnet.Limits{Handshakes: 1}, Timing: coapnet.Timing{AckTimeout: 20 * time.Millisecond, Handshake: time.Hour},
 	})

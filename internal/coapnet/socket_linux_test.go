@@ -17,7 +17,7 @@ func TestWildcardSocketAnswersFromTheAddressAsked(t *testing.T) {
 		_ = c.Control(func(fd uintptr) { err = syscall.BindToDevice(int(fd), "lo") })
 		return err
 	}}
-	ca := newAuthority()
+	ca := newAuthority(t)
 	for _, network := range []string{"udp4", "udp"} {
 		for _, transport := range []coapnet.Transport{coapnet.UDP, coapnet.DTLS} {
 			conn, err := loopbackOnly.ListenPacket(t.Context(), network, ":0")

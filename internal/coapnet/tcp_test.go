@@ -16,7 +16,7 @@ import (
 const csm = "\x00\xe1"
 
 // converse sends data on a new connection and returns all that comes until the server closes it.
-func converse(t *testing.T, address, data string) []message.Message {
+func converse(address, data string) []message.Message {
 	conn := must(net.Dial("tcp", address))
 	defer conn.Close()
 	_ = conn.SetDeadline(time.Now().Add(patience))
@@ -39,7 +39,7 @@ func TestBrokenStreamIsAborted(t *testing.T) {
 		"token of 9 bytes":      csm + "\x09\x01",
 		"marker and no payload": csm + "\x10\x01\xff",
 	} {
-		if got := converse(t, address, data); len(got) != 2 || got[0].Code != codes.CSM || got[1].Code != codes.Abort || len(got[1].Payload) == 0 {
+		if got := converse(address, data); len(got) != 2 || got[0].Code != codes.CSM || got[1].Code != codes.Abort || len(got[1].Payload) == 0 {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}
@@ -49,7 +49,7 @@ func TestStalledStreamIsClosed(t *testing.T) {
 	server := coapnet.NewServer(newApp(nil), coapnet.Options{Timing: coapnet.Timing{Stream: 100 * time.Millisecond}})
 	address := listen(t, server, coapnet.TCP, anyPort, coapnet.Credentials{})
 	for _, data := range []string{"", csm + "\x50\x01"} {
-		if got := converse(t, address, data); len(got) > 1 {
+		if got := converse(address, data); len(got) > 1 {
 			t.Errorf("after %q: got %v", data, got)
 		}
 	}

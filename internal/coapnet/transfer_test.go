@@ -94,7 +94,7 @@ func TestLossyLinkCarriesLargeBodiesOnce(t *testing.T) {
 	for _, transport := range []coapnet.Transport{coapnet.UDP, coapnet.DTLS} {
 		t.Run(string(transport), func(t *testing.T) {
 			t.Parallel()
-			a, ca := newApp(letters(1, 100_000)), newAuthority()
+			a, ca := newApp(letters(1, 100_000)), newAuthority(t)
 			server := coapnet.NewServer(a, coapnet.Options{Timing: coaptest.Timing()})
 			server.LimitLoopback()
 			relay := coaptest.NewRelay(t, listen(t, server, transport, anyPort, ca.credentials()), coaptest.Lossy(1))
