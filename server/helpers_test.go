@@ -105,6 +105,20 @@ func (b browser) open(method, path, body string, headers ...string) (*http.Respo
 	return b.transport.RoundTrip(r)
 }
 
+// subscribe opens the event stream for the rest of the test.
+func (b browser) subscribe() (events io.Reader, protocol string) {
+	b.t.Helper()
+	response, err := b.open("GET", "/restconf/streams/NETCONF", "", "Accept", "text/event-stream")
+	if err != nil {
+		b.t.Fatal(err)
+	}
+	b.t.Cleanup(func() { response.Body.Close() })
+	if response.StatusCode != http.StatusOK {
+		b.t.Fatalf("subscribing: %s", response.Status)
+	}
+	return response.Body, response.Proto
+}
+
 // do returns status 0 if there is no answer, and does not wait for a stream's end.
 func (b browser) do(method, path, body string, headers ...string) (status int, reply string) {
 	response, err := b.open(method, path, body, headers...)

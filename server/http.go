@@ -27,6 +27,8 @@ func (s *Server) serveHTTP(socket *net.TCPListener) (url string) {
 		HTTP2:             &http.HTTP2Config{WriteByteTimeout: s.limits.SlowClient},
 		TLSConfig:         &tls.Config{GetConfigForClient: s.tlsConfig},
 		ErrorLog:          logging.Standard(s.sparing, "http"),
+
+		DisableGeneralOptionsHandler: true, // it would answer "OPTIONS *" before any check
 	}
 	s.life.drains = append(s.life.drains, func(ctx context.Context) error {
 		defer server.Close()

@@ -51,8 +51,9 @@ func (s *Server) logIn(w *httpguard.Exchange, r *http.Request, a *access, l *log
 		return false
 	}
 	// A stream outlasts reloads, but not its user's credentials or groups.
+	mayExpire := r.TLS != nil && len(r.TLS.PeerCertificates) > 0
 	w.Permit = func() error {
-		if current := s.access.Load(); current != a {
+		if current := s.access.Load(); current != a || mayExpire {
 			if user, err := s.identify(r, current); err != nil || !slices.Equal(user.Groups, l.user.Groups) {
 				return auth.ErrRefused
 			}

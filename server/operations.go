@@ -17,7 +17,7 @@ import (
 	"github.com/yanggate/yanggate/tree"
 )
 
-func (s *Server) setUpOperations(context.Context) error {
+func (s *Server) setUpOperations(ctx context.Context) error {
 	var faults []error
 	var done []*schema.Node
 	for _, operation := range s.config.Operations {
@@ -27,7 +27,7 @@ func (s *Server) setUpOperations(context.Context) error {
 		}
 		if err == nil {
 			done = append(done, path.Last().Node)
-			err = s.setUpOperation(path, operation)
+			err = s.setUpOperation(ctx, path, operation)
 		}
 		if err != nil {
 			faults = append(faults, fmt.Errorf("operations: %q: %w", operation.Path, err))
@@ -36,7 +36,7 @@ func (s *Server) setUpOperations(context.Context) error {
 	return errors.Join(faults...)
 }
 
-func (s *Server) setUpOperation(path schema.Path, o Operation) (err error) {
+func (s *Server) setUpOperation(ctx context.Context, path schema.Path, o Operation) (err error) {
 	var handler datastore.Handler
 	switch {
 	case (o.Webhook == "") == (o.Reply == ""):
@@ -46,7 +46,7 @@ func (s *Server) setUpOperation(path schema.Path, o Operation) (err error) {
 	case o != Operation{Path: o.Path, Reply: o.Reply}:
 		return errors.New("authorization, ca, timeout and max-reply apply only to a webhook")
 	default:
-		handler, err = s.newFixedReply(path, o.Reply)
+		handler, err = s.newFixedReply(ctx, path, o.Reply)
 	}
 	if err != nil {
 		return err
@@ -75,11 +75,11 @@ func (s *Server) newWebhook(o Operation) (datastore.Handler, error) {
 	return hook.Call, nil
 }
 
-func (s *Server) newFixedReply(path schema.Path, members string) (datastore.Handler, error) {
+func (s *Server) newFixedReply(ctx context.Context, path schema.Path, members string) (datastore.Handler, error) {
 	// Lenient, because in YAML nobody quotes a number.
 	output, err := decodeValue(codec.Decoder{Model: s.store.Model(), Lenient: true}, outputPath(path), members)
 	if err == nil {
-		err = s.checkFixedReply(path, output)
+		err = s.checkFixedReply(ctx, path, output)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("reply: %w", err)
@@ -87,14 +87,18 @@ func (s *Server) newFixedReply(path schema.Path, members string) (datastore.Hand
 	return func(context.Context, datastore.Call) (tree.Node, error) { return output, nil }, nil
 }
 
-// checkFixedReply finds the faults that no change of the data could mend. The
-// store checks the rest at each call.
-func (s *Server) checkFixedReply(path schema.Path, output tree.Node) error {
+// checkFixedReply finds what is wrong with the reply's shape. Its references and
+// must conditions may hold later, so the store checks those at each call.
+func (s *Server) checkFixedReply(ctx context.Context, path schema.Path, output tree.Node) error {
 	validator, err := validate.New(s.store.Model(), validate.Options{})
 	if err != nil {
 		return err
 	}
-	_, err = validator.Message(tree.NewRoot(s.store.Model()), path, output)
+	data, err := s.store.Read(ctx, embedder(), datastore.Query{})
+	if err != nil {
+		return err
+	}
+	_, err = validator.Message(data.Node, path, output)
 	faults := slices.DeleteFunc(tree.AsErrors(err), func(fault *tree.Error) bool {
 		return fault.Tag != tree.MissingElement &&
 			!slices.Contains([]string{tree.MissingChoice, tree.TooFewElements, tree.TooManyElements, tree.DataNotUnique}, fault.AppTag)

@@ -20,12 +20,11 @@ func TestReloadEndsTheSessionsOfARemovedUser(t *testing.T) {
 	c := securedConfig(t, ca)
 	s := start(t, c)
 	device := newBrowser(t, s, ca, nil).as("mine", password)
-	stream := must(device.open("GET", "/restconf/streams/NETCONF", "", "Accept", "text/event-stream"))
-	defer stream.Body.Close()
+	stream, protocol := device.subscribe()
 	session := dial(t, s.Addresses().CoAP, coapnet.ClientOptions{PSKIdentity: "mine", PSK: []byte(key)})
 	get := &coapnet.Request{Method: codes.GET, Path: []string{"c"}}
-	if reply, err := session.Do(t.Context(), get); err != nil || !reply.Success() || stream.StatusCode != http.StatusOK || stream.ProtoMajor != 2 {
-		t.Fatalf("before the reload: %v, %v, and a stream with %s over %s", reply.Code, err, stream.Status, stream.Proto)
+	if reply, err := session.Do(t.Context(), get); err != nil || !reply.Success() || protocol != "HTTP/2.0" {
+		t.Fatalf("before the reload: %v, %v, and a stream over %s", reply.Code, err, protocol)
 	}
 
 	c.Users = c.Users[:1]
@@ -35,7 +34,7 @@ func TestReloadEndsTheSessionsOfARemovedUser(t *testing.T) {
 	if err := s.Notify(t.Context(), "/fleet:devices/device[name='mine']/tampered", "{}"); err != nil {
 		t.Fatal(err)
 	}
-	if rest, _ := io.ReadAll(stream.Body); strings.Contains(string(rest), "tampered") {
+	if rest, _ := io.ReadAll(stream); strings.Contains(string(rest), "tampered") {
 		t.Errorf("the stream went on with %q", rest)
 	}
 	device.expect(http.StatusUnauthorized, "", "GET", mine, "")

@@ -69,11 +69,10 @@ func TestStartExplainsABusyPort(t *testing.T) {
 func TestCloseEndsStreamsAndFinishesRequests(t *testing.T) {
 	s := start(t, fleetConfig())
 	b := newBrowser(t, s, nil, nil)
-	stream := must(b.open("GET", "/restconf/streams/NETCONF", "", "Accept", "text/event-stream"))
-	defer stream.Body.Close()
+	stream, _ := b.subscribe()
 	if err := s.Handle("/fleet:greet", func(ctx context.Context, _ datastore.Call) (tree.Node, error) {
 		go s.Close()
-		if _, err := io.ReadAll(stream.Body); err != nil {
+		if _, err := io.ReadAll(stream); err != nil {
 			return tree.Node{}, err
 		}
 		return tree.Node{}, s.Report(ctx, "/fleet:clock/ticks", "1")
@@ -100,8 +99,7 @@ func TestLimitsReachTheirHandlers(t *testing.T) {
 	c.Limits = Limits{Body: 100, Subscribers: 1}
 	b := newBrowser(t, start(t, c), nil, nil)
 	b.expect(http.StatusRequestEntityTooLarge, "too-big", "PUT", mine+"/note", `{"fleet:note": "`+strings.Repeat("x", 100)+`"}`)
-	stream := must(b.open("GET", "/restconf/streams/NETCONF", "", "Accept", "text/event-stream"))
-	defer stream.Body.Close()
+	b.subscribe()
 	if status, reply := b.do("GET", "/restconf/streams/NETCONF", "", "Accept", "text/event-stream"); !strings.Contains(reply, "resource-denied") {
 		t.Errorf("a second subscriber got %d %s", status, reply)
 	}

@@ -64,7 +64,10 @@ func serve(cmd *cobra.Command, flags *modelFlags) error {
 		return usageErrorf("every listener is off")
 	}
 	if config.Logger, err = logging.New(cmd.ErrOrStderr(), config.LogLevel, config.LogFormat); err != nil {
-		return usageError{err}
+		if cmd.Flags().Changed("log-level") || cmd.Flags().Changed("log-format") {
+			return usageError{err}
+		}
+		return err
 	}
 	gateway, err := server.New(cmd.Context(), config)
 	if err != nil {

@@ -92,14 +92,6 @@ func (m *modelFlags) options() (schema.Options, error) {
 	return modelOptions(config)
 }
 
-func (m *modelFlags) load() (*schema.Model, error) {
-	options, err := m.options()
-	if err != nil {
-		return nil, err
-	}
-	return schema.Load(options)
-}
-
 func modelOptions(config server.Config) (schema.Options, error) {
 	options, err := config.ModelOptions()
 	if err != nil {

@@ -3,6 +3,7 @@
 package datafile
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -30,6 +31,9 @@ type File struct {
 func Decode(name string, content []byte, decoder codec.Decoder) File {
 	decoder.MaxErrors = maxFaults
 	root, err := decoder.File(content)
+	if err != nil && len(bytes.TrimSpace(content)) == 0 {
+		err = tree.Errorf(tree.MalformedMessage, nil, "the file is empty; a datastore without data is {} in JSON")
+	}
 	return File{Name: name, Root: root, content: content, decoder: decoder, refused: tree.AsErrors(err)}
 }
 

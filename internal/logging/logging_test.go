@@ -20,7 +20,8 @@ func TestUsersTextStaysOnItsLine(t *testing.T) {
 			t.Errorf("%s: raw control characters in %q", format, line)
 		}
 		var fields struct{ Detail string }
-		if err := json.Unmarshal([]byte(line[strings.Index(line, "{"):]), &fields); err != nil || fields.Detail != hostile {
+		_, members, _ := strings.Cut(line, "{")
+		if err := json.Unmarshal([]byte("{"+members), &fields); err != nil || fields.Detail != hostile {
 			t.Errorf("%s: read back %q, %v", format, fields.Detail, err)
 		}
 	}

@@ -59,17 +59,19 @@ func TestFromYAML(t *testing.T) {
 
 func TestFromYAMLRefuses(t *testing.T) {
 	for text, want := range map[string]string{
-		"limits:\n  max-peer: 1":    `g.yaml:2:3: limits: unknown key "max-peer"; did you mean "max-peers"?`,
-		"name: a\nname: b":          "g.yaml:2:1: the key \"name\" is on line 1",
-		"limits: {wait: 30}":        `g.yaml:1:16: limits.wait: "30" is not a duration`,
-		"limits: {body: 1.5MiB}":    "not a size",
-		"limits: {max-peers: -1}":   "above zero",
-		"limits: sesame":            "g.yaml:1:9: limits: want a mapping",
-		"name: [a]\nloud: maybe":    "g.yaml:2:7: loud",
-		"files:\n  -\n":             "empty",
-		"limits:\n\tbody: 1":        "not tabs",
-		"name: a\n---\nname: b":     "second document",
-		"reply: &loop {a: [*loop]}": "aliases",
+		"limits:\n  max-peer: 1":           `g.yaml:2:3: limits: unknown key "max-peer"; did you mean "max-peers"?`,
+		"name: a\nname: b":                 "g.yaml:2:1: the key \"name\" is on line 1",
+		"limits: {wait: 30}":               `g.yaml:1:16: limits.wait: "30" is not a duration`,
+		"limits: {body: 1.5MiB}":           "not a size",
+		"limits: {max-peers: -1}":          "above zero",
+		"limits: sesame":                   "g.yaml:1:9: limits: want a mapping",
+		"name: [a]\nloud: maybe":           "g.yaml:2:7: loud",
+		"files:\n  -\n":                    "empty",
+		"limits:\n\tbody: 1":               "not tabs",
+		"```yaml\nname: a":                 "g.yaml: line 1: ",
+		"name: a\nloud:\u00a0no\nfiles: b": "line 2 has a no-break space",
+		"name: a\n---\nname: b":            "second document",
+		"reply: &loop {a: [*loop]}":        "aliases",
 	} {
 		err := FromYAML(new(sample), "g.yaml", []byte(text))
 		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "sesame") {

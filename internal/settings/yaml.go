@@ -64,8 +64,15 @@ func parseYAML(content []byte) (*yaml.Node, error) {
 
 func syntaxError(err error, text []byte) error {
 	message := strings.TrimPrefix(err.Error(), "yaml: ")
+	if strings.HasPrefix(message, "found ") || strings.HasPrefix(message, "did not ") || strings.HasPrefix(message, "mapping ") {
+		message = "line 1: " + message // the parser leaves out that one number
+	}
 	if bytes.Contains(text, []byte("\n\t")) {
 		message += "; YAML is indented with spaces, not tabs"
+	}
+	if offset := bytes.IndexRune(text, '\u00a0'); offset >= 0 {
+		line, _ := textfile.Position(text, offset)
+		message += fmt.Sprintf("; line %d has a no-break space, which YAML does not take for a space", line)
 	}
 	return errors.New(message)
 }
