@@ -64,7 +64,11 @@ func httpRoutes() []httpRoute {
 	read := []string{"GET", "HEAD"}
 	return []httpRoute{
 		{"/", "", read},
+		{"/console/main.js", "", read},
+		{"/console/api/nodes", "", read},
+		{"/console/api/nodes?device=any", "", nil},
 		{"/openapi.json", "", read},
+		{"/openapi.json?device=any", "", nil},
 		{"/devices", "", read},
 		{"/devices/any/restconf/data", "", nil},
 		{"/.well-known/host-meta", "", read},

@@ -40,7 +40,7 @@ func (s *Server) setUpRoutes(context.Context) error {
 	if s.config.Pprof {
 		s.routes.bySegment["debug"] = s.forMonitoring(profiling.Handler())
 	}
-	return nil
+	return s.addConsoleRoutes()
 }
 
 // page serves one path, for reading only.
