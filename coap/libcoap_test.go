@@ -3,6 +3,8 @@ package coap
 import (
 	"bytes"
 	"context"
+	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -69,6 +71,35 @@ func TestLibcoap(t *testing.T) {
 				check("delete", "", "/c", nil, nil)
 				check("get", "", "/c?c=c", nil, notation(`{}`))
 			})
+		}
+	}
+}
+
+// A notification of several blocks must reach libcoap whole, although it leaves the
+// FETCH's payload out of its follow-ups.
+func TestLibcoapObservesLargeChanges(t *testing.T) {
+	f := newFixture(t, interfaces(2))
+	_, udp, _ := f.listen()
+	in := filepath.Join(t.TempDir(), "in")
+	f.must(os.WriteFile(in, notation(`[1534, "eth1"]`), 0o600))
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	client := exec.CommandContext(ctx, testenv.Program(t, "coap-client-notls"),
+		"-m", "fetch", "-t", "141", "-f", in, "-b", "64", "-s", "60", "-o", "-", "coap://"+udp+"/c")
+	out, err := client.StdoutPipe()
+	f.must(err)
+	f.must(client.Start())
+	defer func() {
+		cancel()
+		_ = client.Wait() // it was killed
+	}()
+	for i, text := range []string{fmt.Sprintf("%090d", 1), strings.Repeat("a", 3000), strings.Repeat("b", 200)} {
+		if i > 0 {
+			f.set(f.leaf("example:interfaces/interface=eth1/description", text))
+		}
+		want := notation(`{1534: "` + text + `"}`)
+		got := make([]byte, len(want))
+		if _, err := io.ReadFull(out, got); err != nil || !bytes.Equal(got, want) {
+			t.Fatalf("message %d = %.40x: %v", i, got, err)
 		}
 	}
 }

@@ -3,11 +3,8 @@ package main
 import (
 	"bytes"
 	"context"
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -123,23 +120,11 @@ func (f *clientFlags) readCredentials() (err error) {
 	if f.options.PSK, err = f.psk.Read(); err != nil {
 		return fmt.Errorf("--psk-file: %w", err)
 	}
-	if f.cert != "" {
-		certificate, err := tls.LoadX509KeyPair(f.cert, f.key)
-		if err != nil {
-			return fmt.Errorf("--cert %s and --key %s: %w", f.cert, f.key, err)
-		}
-		f.options.Certificate = &certificate
+	if f.options.Certificate, err = secret.Certificate(f.cert, f.key); err != nil {
+		return err
 	}
-	if f.ca != "" {
-		authorities, err := os.ReadFile(f.ca)
-		if err != nil {
-			return fmt.Errorf("--ca: %w", err)
-		}
-		if f.options.RootCAs = x509.NewCertPool(); !f.options.RootCAs.AppendCertsFromPEM(authorities) {
-			return fmt.Errorf("--ca: %s holds no certificate in PEM", f.ca)
-		}
-	}
-	return nil
+	f.options.RootCAs, err = secret.Authorities(f.ca)
+	return err
 }
 
 // withTags adds to a server's refusal the names of its tags.

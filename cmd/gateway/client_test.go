@@ -82,6 +82,8 @@ func TestClientCommands(t *testing.T) {
 		{url, `call /example:server=a/reset`, 1, `missing-element,missing-input-parameter:/example:server[name='a']/reset/input/reset-at:`},
 		{url, `put /example:rules/high 1`, 1, `operation-failed,must-violation:/example:rules/high:`},
 		{url, `put /example:rules/high 300`, 1, `/example:rules/high:"300"`},
+		{url, `put /example:rules {"low":300}`, 1, `line1,column2:/example:rules/low:`},
+		{url, `put /example:rules {"low":3`, 1, `isnotJSON`},
 		{url, `get /example:rules/lwo`, 1, `"low"`},
 		{url, `get /unnumbered:size`, 1, `gatewaysidgenerate`},
 		{url, `get /example:reboot`, 1, `usecall`},

@@ -118,23 +118,41 @@ func (s clientSession) value(path schema.Path, argument string) (tree.Node, erro
 		if data, err = readInput(s.cmd, name); err != nil {
 			return tree.Node{}, err
 		}
-	} else if target.Kind == schema.Leaf && !(jsontext.Value(data).IsValid() && strings.ContainsAny(argument[:1], `{["`)) {
+	} else if target.Kind == schema.Leaf && isPlainText(argument) {
 		value, err := target.ParseValue(argument)
 		if err != nil {
 			return tree.Node{}, tree.Errorf(tree.InvalidValue, path, "%w", err)
 		}
 		return tree.NewLeaf(target, value), nil
 	}
-	if len(path) > 0 && !namesNode(data, target) {
-		data = fmt.Appendf(nil, `{%q:%s}`, target.QName, data)
+	data, decoder := bytes.TrimPrefix(data, []byte("\ufeff")), codec.Decoder{Model: s.model}
+	if len(path) == 0 || namesNode(data, target) {
+		return decoder.Patch(data, path)
 	}
-	return codec.Decoder{Model: s.model}.Patch(data, path)
+	if err := new(jsontext.Value(bytes.Clone(data))).Compact(); err != nil {
+		return tree.Node{}, fmt.Errorf("the value for %s is not JSON: %w", path, err)
+	}
+	opening := fmt.Sprintf("{%q:", target.QName)
+	node, err := decoder.Patch(fmt.Appendf(nil, "%s%s}", opening, data), path)
+	for _, fault := range tree.AsErrors(err) {
+		const firstLine = "line 1, column %d" // counted as the user wrote it
+		var column int
+		if n, _ := fmt.Sscanf(fault.Position, firstLine, &column); n == 1 {
+			fault.Position = fmt.Sprintf(firstLine, max(column-len(opening), 1))
+		}
+	}
+	return node, err
+}
+
+// isPlainText is true of numbers and booleans too, whose lexical form is their JSON.
+func isPlainText(argument string) bool {
+	return !jsontext.Value(argument).IsValid() || !strings.ContainsAny(argument[:1], `{["`)
 }
 
 // namesNode reports whether data is an object whose first member is node itself,
 // and not a child of the same name.
 func namesNode(data []byte, node *schema.Node) bool {
-	decoder := jsontext.NewDecoder(bytes.NewReader(bytes.TrimPrefix(data, []byte("\ufeff"))))
+	decoder := jsontext.NewDecoder(bytes.NewReader(data))
 	if open, err := decoder.ReadToken(); err != nil || open.Kind() != '{' {
 		return false
 	}

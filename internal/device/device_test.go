@@ -36,6 +36,7 @@ func TestRequestsOnTheWire(t *testing.T) {
 		{"GET", "/example:rules?fields=level&with-defaults=report-all-tagged", "", 200, "FETCH", `"level":5,"@level":{"ietf-netconf-with-defaults:default":true}`},
 		{"GET", "/example:rules/port?limit=1&offset=1", "", 200, "FETCH", `{"id":2}`},
 		{"GET", "/ietf-yang-library:yang-library", "", 200, "", `"name":"example"`},
+		{"GET", "/ietf-restconf-monitoring:restconf-state", "", 200, "", "basic-mode=trim"},
 		{"DELETE", "/example:rules/port=1", "", 204, "FETCH iPATCH", ""},
 		{"DELETE", "/example:rules/port=1", "", 404, "FETCH", ""},
 		{"PUT", "", `{"ietf-restconf:data": {"example:server": [{"name": "a"}]}}`, 204, "iPATCH", ""},

@@ -82,7 +82,9 @@ type member struct {
 func NewRegistry(options Options) *Registry {
 	options.Logger = cmp.Or(options.Logger, zap.NewNop())
 	if options.WriteError == nil {
-		options.WriteError = func(w http.ResponseWriter, _ *http.Request, status int, message string) { http.Error(w, message, status) }
+		options.WriteError = func(w http.ResponseWriter, _ *http.Request, status int, message string) {
+			http.Error(w, message, status)
+		}
 	}
 	r := &Registry{options: options}
 	r.life, r.stop = context.WithCancel(context.Background())
@@ -150,7 +152,7 @@ func (r *Registry) admit(config Config, models *modelSet, old *member) (*member,
 		counters: &r.counters, turn: make(chan struct{}, 1), flights: map[string]*flight{},
 	}
 	options := r.options.RESTCONF
-	options.Prefix, options.UnifiedOnly = listPath+"/"+config.Name, true
+	options.Prefix, options.UnifiedOnly, options.TrimsDefaults = listPath+"/"+config.Name, true, true
 	options.Logger = r.options.Logger.With(zap.String("device", config.Name))
 	return &member{config: config, device: d, handler: restconf.New(d, options)}, nil
 }

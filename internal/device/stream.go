@@ -63,7 +63,7 @@ func (d *device) follow(ctx context.Context, s *stream) {
 		return
 	}
 	for {
-		<-ended
+		_ = d.explain(<-ended) // counted and listed; subscribers see only the gap
 		s.log.Append(datastore.Event{})
 		for wait := firstRetry; ; wait = min(2*wait, lastRetry) {
 			select {
