@@ -10,6 +10,7 @@ import (
 	"github.com/yanggate/yanggate/codec"
 	"github.com/yanggate/yanggate/datastore"
 	"github.com/yanggate/yanggate/internal/protodoc"
+	"github.com/yanggate/yanggate/internal/push"
 	"github.com/yanggate/yanggate/tree"
 )
 
@@ -58,7 +59,7 @@ func classify(err error) (int, protodoc.Failure) {
 	if _, ok := errors.AsType[*codec.UnwritableError](err); ok {
 		return http.StatusNotAcceptable, protodoc.Failure{Faults: tree.Errors{{Tag: tree.InvalidValue, Err: err}}}
 	}
-	failure := protodoc.Failure{Faults: tree.AsErrors(err)}
+	failure := protodoc.Failure{Faults: tree.AsErrors(err), Info: push.Hints(err)}
 	switch {
 	case errors.Is(err, datastore.ErrNotFound):
 		return http.StatusNotFound, failure

@@ -17,6 +17,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/yanggate/yanggate/datastore"
+	"github.com/yanggate/yanggate/internal/push"
 	"github.com/yanggate/yanggate/internal/xpath"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
@@ -64,6 +65,8 @@ type Options struct {
 	MaxDepth     int   // nesting in a request's body; zero for the codec's default
 	MaxXPathWork int   // steps in one evaluation of a filter; zero for the default
 
+	Subscriptions SubscriptionLimits
+
 	// KeepAlive is how long an event stream may stay silent; default 15 s.
 	KeepAlive time.Duration
 	// WriteTimeout is how long a client may take for each piece of a large reply
@@ -74,13 +77,14 @@ type Options struct {
 // Handler serves /restconf, /report and /.well-known/host-meta. It routes on the
 // whole path of the URL, so mount it without stripping anything.
 type Handler struct {
-	backend  Backend
-	reporter Reporter // may be nil
-	model    *schema.Model
-	options  Options
-	router   *chi.Mux
-	xpath    func() *xpath.Engine
-	ownState ownStateCache
+	backend   Backend
+	reporter  Reporter        // may be nil
+	publisher *push.Publisher // may be nil
+	model     *schema.Model
+	options   Options
+	router    *chi.Mux
+	xpath     func() *xpath.Engine
+	ownState  ownStateCache
 
 	buffers, compressors sync.Pool
 
@@ -98,7 +102,13 @@ func New(backend Backend, options Options) *Handler {
 	h := &Handler{backend: backend, model: backend.Model(), options: options, ending: make(chan struct{})}
 	h.reporter, _ = backend.(Reporter)
 	h.xpath = sync.OnceValue(func() *xpath.Engine { return xpath.New(h.model, options.MaxXPathWork) })
-	h.endStreams = sync.OnceFunc(func() { close(h.ending) })
+	h.publisher = newPublisher(backend, options)
+	h.endStreams = sync.OnceFunc(func() {
+		if h.publisher != nil {
+			h.publisher.Close()
+		}
+		close(h.ending)
+	})
 	h.router = h.newRouter()
 	return h
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/yanggate/yanggate/codec"
 	"github.com/yanggate/yanggate/internal/apipath"
 	"github.com/yanggate/yanggate/internal/protodoc"
+	"github.com/yanggate/yanggate/internal/push"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
 )
@@ -34,7 +35,7 @@ func (x *exchange) listOperations() error {
 	if _, admitted, err := x.admitRead("the list of operations"); !admitted {
 		return err
 	}
-	body, err := protodoc.Operations(x.model, x.media.format())
+	body, err := protodoc.Operations(x.model, x.media.format(), x.offers)
 	if err != nil {
 		return err
 	}
@@ -46,6 +47,9 @@ func (x *exchange) invoke(path schema.Path) error {
 	operation := path.Last().Node
 	if _, err := x.query(); err != nil {
 		return err
+	}
+	if !x.offers(operation) {
+		return refuse(http.StatusNotImplemented, "there are no dynamic subscriptions here; events are at %s", x.options.Prefix+streamPath)
 	}
 	if err := x.checkOutputWritable(operation.Output); err != nil {
 		return err
@@ -59,6 +63,9 @@ func (x *exchange) invoke(path schema.Path) error {
 		return err
 	}); err != nil {
 		return err
+	}
+	if push.Serves(operation) {
+		return x.manageSubscription(operation, input)
 	}
 	output, err := x.backend.Call(x.r.Context(), x.caller(), path, input)
 	if err != nil {

@@ -22,7 +22,7 @@ func reachesOwnState(path schema.Path) bool {
 		return true
 	}
 	switch path[0].Node.Module.Name {
-	case "ietf-yang-library", "ietf-constrained-yang-library", "ietf-restconf-monitoring":
+	case "ietf-yang-library", "ietf-constrained-yang-library", "ietf-restconf-monitoring", "ietf-subscribed-notifications":
 		return true
 	}
 	return false

@@ -78,6 +78,7 @@ func (x *exchange) readQuery(res resource) (datastore.Query, parameters, error) 
 	}
 	if q.Content != datastore.ConfigOnly && reachesOwnState(res.path) {
 		q.Extra, err = x.ownStateAt(x.siteURL())
+		q.Extra = x.withStreams(q.Extra, res.path)
 	}
 	return q, given, err
 }

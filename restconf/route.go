@@ -36,6 +36,9 @@ func (h *Handler) newRouter() *chi.Mux {
 	if !h.options.UnifiedOnly {
 		subtree(apiPath+"/ds", (*exchange).nmdaData)
 	}
+	if h.publisher != nil {
+		subtree(subscriptionsPath, (*exchange).subscription)
+	}
 	if h.reporter != nil {
 		subtree("/report/data", func(x *exchange) error { return x.data(reported) })
 		one("/report/events", (*exchange).reportEvent)

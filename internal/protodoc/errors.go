@@ -20,6 +20,8 @@ type Failure struct {
 	Faults tree.Errors
 	// Protocol is true if the fault lies in the use of HTTP, not in the data.
 	Protocol bool
+	// Info, if it exists, is a structure for the error-info.
+	Info tree.Node
 }
 
 // Errors returns ietf-restconf:errors (RFC 8040, Section 7.1), fit for format.
@@ -36,13 +38,17 @@ func (f Failure) node(container *schema.Node, format codec.Format) tree.Node {
 	var entries []tree.Node
 	for _, fault := range f.Faults[:min(len(f.Faults), maxErrors)] {
 		path := pathLeaf(s.Child("error-path"), fault.Path, format)
+		info := nonUnique(s.Child("error-info"), fault.Related, format)
+		if f.Info.Exists() {
+			info = branch(s.Child("error-info"), f.Info)
+		}
 		entries = append(entries, branch(s,
 			leaf(s, "error-type", layer),
 			leaf(s, "error-tag", string(fault.Tag)),
 			leaf(s, "error-app-tag", fault.AppTag),
 			path,
 			leaf(s, "error-message", message(fault, path)),
-			nonUnique(s.Child("error-info"), fault.Related, format),
+			info,
 		))
 	}
 	return branch(container, list(s, entries...))

@@ -15,9 +15,9 @@ import (
 
 // Operations returns the list of RPCs (RFC 8040, Section 3.3.2). It shows each as
 // an empty leaf, which no schema defines, so the codec cannot write it.
-func Operations(model *schema.Model, format codec.Format) ([]byte, error) {
+func Operations(model *schema.Model, format codec.Format, offered func(rpc *schema.Node) bool) ([]byte, error) {
 	container := model.Structure("ietf-restconf", "restconf").Child("operations")
-	rpcs := slices.DeleteFunc(slices.Clone(model.Root.Operations), func(s *schema.Node) bool { return s.Kind != schema.RPC })
+	rpcs := slices.DeleteFunc(slices.Clone(model.Root.Operations), func(s *schema.Node) bool { return s.Kind != schema.RPC || !offered(s) })
 	var out bytes.Buffer
 	switch format {
 	case codec.JSON:
