@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/yanggate/yanggate/codec"
+	"github.com/yanggate/yanggate/internal/validate"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
 )
@@ -47,11 +48,14 @@ func Merge(files ...File) tree.Node {
 }
 
 // Check returns an error with a line for each fault, or nil. It has what the
-// files' decoders refused, and what validate, if not nil, finds in the merged data.
-func Check(validate func(tree.Node) error, files ...File) error {
+// files' decoders refused, and what constraints, if not nil, finds in the merged data.
+func Check(constraints func(tree.Node) error, files ...File) error {
 	found := make([]tree.Errors, len(files))
-	if root := Merge(files...); validate != nil && root.Exists() && !slices.ContainsFunc(files, File.isCutShort) {
-		for _, fault := range tree.AsErrors(validate(root)) {
+	more := slices.ContainsFunc(files, func(f File) bool { return len(f.refused) >= maxFaults })
+	if root := Merge(files...); constraints != nil && root.Exists() && !slices.ContainsFunc(files, File.isCutShort) {
+		faults := tree.AsErrors(constraints(root))
+		more = len(faults) >= validate.DefaultMaxErrors
+		for _, fault := range faults {
 			if !slices.ContainsFunc(files, func(f File) bool { return f.explains(fault) }) {
 				i := origin(files, fault.Path)
 				found[i] = append(found[i], fault)
@@ -64,6 +68,9 @@ func Check(validate func(tree.Node) error, files ...File) error {
 	}
 	if len(lines) == 0 {
 		return nil
+	}
+	if more {
+		lines = append(lines, fmt.Sprintf("stopped after %d faults; there may be more", len(lines)))
 	}
 	return errors.New(strings.Join(lines, "\n"))
 }
@@ -99,22 +106,19 @@ func (f File) describe(invalid tree.Errors) []string {
 	for _, refusal := range f.refused {
 		faults = append(faults, newFault(refusal, refusal.Position))
 	}
-	if shown := invalid[:min(len(invalid), maxFaults)]; len(shown) > 0 {
-		paths := make([]schema.Path, len(shown))
-		for i, e := range shown {
+	if len(invalid) > 0 {
+		paths := make([]schema.Path, len(invalid))
+		for i, e := range invalid {
 			paths[i] = e.Path
 		}
 		for i, position := range f.decoder.Locate(f.content, paths...) {
-			faults = append(faults, newFault(shown[i], position))
+			faults = append(faults, newFault(invalid[i], position))
 		}
 	}
 	slices.SortStableFunc(faults, func(a, b fault) int { return slices.Compare(a.place[:], b.place[:]) })
 	var lines []string
 	for _, fault := range faults {
 		lines = append(lines, f.Name+fault.text)
-	}
-	if len(f.refused) >= maxFaults || len(invalid) > maxFaults {
-		lines = append(lines, fmt.Sprintf("%s: stopped after %d faults", f.Name, len(faults)))
 	}
 	return lines
 }

@@ -38,3 +38,18 @@ func TestCheckBlamesTheRightFile(t *testing.T) {
 		}
 	}
 }
+
+func TestCheckSaysWhenItStops(t *testing.T) {
+	model := testmodel.Load(t, "../../configs/demo")
+	for _, entry := range []string{`{"name": "s%d"}`, `{"name": "s%d", "quantity": 1}`} {
+		var entries []string
+		for i := range maxFaults + 1 {
+			entries = append(entries, fmt.Sprintf(entry, i))
+		}
+		file := Decode("f", []byte(`{"sensor-node:node": {"sensor": [`+strings.Join(entries, ",")+"]}}"), codec.Decoder{Model: model})
+		err := Check(func(root tree.Node) error { return datastore.Validate(model, root, false) }, file)
+		if !strings.HasSuffix(fmt.Sprint(err), "there may be more") {
+			t.Errorf("%s: the list ends without a word", entry)
+		}
+	}
+}
