@@ -117,6 +117,10 @@ type Limits struct {
 	Peers                 int           `key:"peers"`
 	Handshakes            int           `key:"handshakes"`
 	Subscribers           int           `key:"subscribers"`
+	Subscriptions         int           `key:"subscriptions"`
+	SubscriptionsPerUser  int           `key:"subscriptions-per-user"`
+	SubscriptionPeriod    time.Duration `key:"subscription-period"`
+	SubscriptionClaim     time.Duration `key:"subscription-claim"`
 	ReplayLog             int           `key:"replay-log"`
 	SlowClient            time.Duration `key:"slow-client"`
 	Idle                  time.Duration `key:"idle"`

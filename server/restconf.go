@@ -26,5 +26,9 @@ func (s *Server) restconfOptions() restconf.Options {
 	return restconf.Options{
 		PublicURL: s.publicURL(), Caller: httpCaller, Lenient: s.config.Lenient, Logger: s.sparing,
 		MaxBody: int64(s.limits.Body), MaxDepth: s.limits.Nesting, MaxXPathWork: s.limits.XPathWork,
+		Subscriptions: restconf.SubscriptionLimits{
+			Max: s.limits.Subscriptions, MaxPerUser: s.limits.SubscriptionsPerUser,
+			MinPeriod: s.limits.SubscriptionPeriod, ClaimTimeout: s.limits.SubscriptionClaim,
+		},
 	}
 }

@@ -1,6 +1,7 @@
 package push
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/yanggate/yanggate/internal/xpath"
@@ -9,6 +10,8 @@ import (
 	"github.com/yanggate/yanggate/tree"
 )
 
+const maxFilterBytes = 16 << 10
+
 // filter is a subscriber's XPath expression.
 type filter struct {
 	text  string
@@ -16,12 +19,16 @@ type filter struct {
 	// plain is true for paths that only go down, and unions of them, whose predicates
 	// compare nodes further down with constants. They can be applied piece by piece.
 	plain bool
-	depth int // the steps of a plain filter's longest path
+	paths []*syntax.Path // of a plain filter
+	depth int            // the steps of the longest
 	// tested has, for each depth of a plain filter, the children that predicates look at.
 	tested map[int][]string
 }
 
 func newFilter(engine *xpath.Engine, text string) (*filter, error) {
+	if len(text) > maxFilterBytes {
+		return nil, fmt.Errorf("the filter has %d bytes, more than the limit of %d", len(text), maxFilterBytes)
+	}
 	query, err := engine.Query(text)
 	if err != nil {
 		return nil, err
@@ -43,7 +50,7 @@ func (f *filter) isPlain(expr syntax.Expr) bool {
 	if !ok || path.Start != nil {
 		return false
 	}
-	f.depth = max(f.depth, len(path.Steps))
+	f.paths, f.depth = append(f.paths, path), max(f.depth, len(path.Steps))
 	for depth, step := range path.Steps {
 		if step.Axis != syntax.Child || step.Test > syntax.Wildcard ||
 			slices.ContainsFunc(step.Predicates, func(e syntax.Expr) bool { return !f.isPlainTest(e, depth) }) {
@@ -71,6 +78,36 @@ func (f *filter) isPlainTest(expr syntax.Expr, depth int) bool {
 	}
 	f.tested[depth] = append(f.tested[depth], path.Steps[0].Name)
 	return true
+}
+
+// reach returns paths that contain all that f selects or tests.
+func (f *filter) reach(model *schema.Model) []schema.Path {
+	paths := f.query.Reach()
+	if !f.plain || len(paths) != 1 || len(paths[0]) > 0 {
+		return paths
+	}
+	// Reach gives up at a when condition, which defaultScopes follows more closely.
+	paths = nil
+	for _, path := range f.paths {
+		paths = append(paths, fixedStart(model, path))
+	}
+	return paths
+}
+
+// fixedStart follows path up to its first list, predicate or ambiguous name.
+func fixedStart(model *schema.Model, path *syntax.Path) (fixed schema.Path) {
+	for _, step := range path.Steps {
+		named := slices.DeleteFunc(slices.Clone(fixed.Target(model).Children), func(s *schema.Node) bool {
+			return s.Name != step.Name || step.Prefix != "" && s.Module.Name != step.Prefix
+		})
+		if len(named) != 1 {
+			break
+		}
+		if fixed = fixed.Append(schema.Step{Node: named[0]}); named[0].HasEntries() || len(step.Predicates) > 0 {
+			break
+		}
+	}
+	return fixed
 }
 
 // piece returns the least part of the tree around path to which f can be applied alone.

@@ -52,6 +52,13 @@ func (f *changeFeed) watch(r *Receiver) (err error) {
 	return err
 }
 
+// resync reads everything again, because state from providers changes without a wake-up.
+func (f *changeFeed) resync() {
+	f.needsSync = true
+	f.selection.forget()
+	f.stale.Store(true)
+}
+
 func (f *changeFeed) close() {
 	if f.unwatch != nil {
 		f.unwatch()
@@ -59,9 +66,6 @@ func (f *changeFeed) close() {
 }
 
 func (f *changeFeed) step(ctx context.Context, r *Receiver, now time.Time) time.Time {
-	if f.needsSync {
-		f.stale.Store(true) // state from providers changes without a wake-up
-	}
 	if now.Before(f.retryAt) || !f.refresh(ctx, r, now) {
 		return f.retryAt
 	}

@@ -33,11 +33,12 @@ func (f *periodicFeed) step(ctx context.Context, r *Receiver, now time.Time) tim
 	if missed > 0 {
 		r.suspend(unsupportableVolume)
 	}
-	if err := f.selection.refresh(ctx); err != nil {
+	selected, err := f.selection.readOnce(ctx)
+	if err != nil {
 		r.suspend(insufficientResources)
 		return f.due
 	}
 	r.resume()
-	r.sendContents(f.selection.selected) // even if empty: RFC 8641, Section 3.9
+	r.sendContents(selected) // even if empty: RFC 8641, Section 3.9
 	return f.due
 }

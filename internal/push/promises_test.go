@@ -130,7 +130,7 @@ func TestPlainFilterCostsWhatChanged(t *testing.T) {
 		})
 	}
 	for _, store := range []string{"running", "operational"} {
-		for _, filter := range []string{"/plant", "/plant/pump", "/plant/pump/note", "/plant/pump[speed > 1]"} {
+		for _, filter := range []string{"/plant", "/plant/pump", "/plant/pump/note", "/plant/pump[speed > 1]", "/plant/pump/cooling | /plant/pump/note"} {
 			if few, many := cost(5, store, filter), cost(250, store, filter); many > 1.3*few {
 				t.Errorf("%s %s: %v allocations among 250 entries, %v among 5", store, filter, many, few)
 			}

@@ -141,7 +141,7 @@ func (r *Receiver) obey(ctx context.Context) {
 		r.adopt(ctx, terms, modified)
 	}
 	if changes, ok := r.feed.(*changeFeed); ok && resync {
-		changes.needsSync = true
+		changes.resync()
 	}
 }
 

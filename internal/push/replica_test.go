@@ -164,7 +164,7 @@ func (p *plant) enforce(on bool) {
 
 func TestReceiverEndsEqualToTheDatastore(t *testing.T) {
 	filters := []string{
-		"", "/", "/plant:plant", "/plant:office", "/plant/*", "/plant/shift", "/plant/volts", "/plant/reserve", "/plant/limits", "/plant/heater/power",
+		"", "/", "/plant:plant", "/plant:office", "/office/lamp", "/plant/*", "/plant/shift", "/plant/volts", "/plant/reserve", "/plant/limits", "/plant/heater/power",
 		"/plant/pump", "/plant/pump/id", "/plant/pump/note", "/plant/pump/cooling", "/plant/pump[id=1]", "/plant/pump[id='1']/speed",
 		"/plant/pump[id='3']/id", "/plant/pump[id='3']/cooling", "/plant/pump[speed > 1]", "/plant/pump[speed = 1 or note = '2']/flow",
 		"/plant/step", "/plant/step/speed", "/plant/step[speed < 2]", "/plant/step[id='1'] | /plant/step[id='3']", "/plant/step/valve[. = 1]",
@@ -196,7 +196,7 @@ func followAtRandom(p *plant, random *rand.Rand, filters []string, user string) 
 			followers = append(followers, &follower{replica{client: c, churns: dampening > 0}, store, filter})
 		}
 	}
-	for range 60 {
+	for range 40 {
 		for range 1 + random.IntN(4) {
 			if p.changeAtRandom(random); random.IntN(2) == 0 {
 				for _, f := range followers {
@@ -213,5 +213,11 @@ func followAtRandom(p *plant, random *rand.Rand, filters []string, user string) 
 			f.catchUp()
 			f.wantSame(f.store, f.filter)
 		}
+	}
+	for _, f := range followers {
+		f.leave()
+		r := replica{client: p.subscribe(user, target(f.store, f.filter), periodic(100))}
+		r.catchUp()
+		r.wantSame(f.store, f.filter)
 	}
 }

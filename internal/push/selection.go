@@ -36,7 +36,7 @@ func newSelection(r *Receiver) *selection {
 	s.readable = tree.NewRoot(s.model)
 	s.selected = s.readable
 	if s.filter != nil {
-		s.scopes = s.filter.query.Reach()
+		s.scopes = s.filter.reach(s.model)
 	}
 	for i, path := range s.scopes {
 		s.scopes[i] = s.scopeOf(path)
@@ -93,24 +93,42 @@ func (s *selection) refresh(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if err := next.update(ctx, own, changed); err != nil {
+		return err
+	}
+	*s = next
+	return nil
+}
+
+// forget makes the next refresh read everything.
+func (s *selection) forget() { s.stored = nil }
+
+// readOnce returns what is selected now, and keeps nothing.
+func (s *selection) readOnce(ctx context.Context) (tree.Node, error) {
+	once := *s
+	err := once.update(ctx, s.store.Snapshot(s.caller), s.scopes)
+	return once.selected, err
+}
+
+func (s *selection) update(ctx context.Context, own datastore.Snapshot, changed []schema.Path) error {
+	before := s.readable
 	var pieces []schema.Path
 	for _, path := range changed {
-		if err := next.reread(ctx, own, path); err != nil {
+		if err := s.reread(ctx, own, path); err != nil {
 			return err
 		}
-		if s.filter != nil && next.readable.Find(path) != s.readable.Find(path) {
+		if s.filter != nil && s.readable.Find(path) != before.Find(path) {
 			pieces = append(pieces, s.filter.piece(path))
 		}
 	}
 	if s.filter == nil {
-		next.selected = next.readable
+		s.selected = s.readable
 	}
 	for _, path := range outermost(pieces) {
-		if err := next.reselect(path); err != nil {
+		if err := s.reselect(path); err != nil {
 			return err
 		}
 	}
-	*s = next
 	return nil
 }
 

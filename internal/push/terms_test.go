@@ -162,6 +162,7 @@ func TestRefusedTerms(t *testing.T) {
 		{"datastore-not-subscribable", target("candidate", "") + "," + onChange, ""},
 		{"period-unsupported", target("running", "") + "," + periodic(0), `{"ietf-yang-push:establish-subscription-datastore-error-info":{"period-hint":10}}`},
 		{"filter-unsupported", target("running", "1 + 1") + "," + onChange, `datastore-error-info":{"filter-failure-hint"`},
+		{"filter-unsupported", target("running", "/plant"+strings.Repeat(" ", 16<<10)) + "," + onChange, "more than the limit"},
 		{"filter-unsupported", netconf + `,"stream-xpath-filter":"/alarm["`, `stream-error-info":{"filter-failure-hint"`},
 	} {
 		if err := p.refuses(c.want, "ann", establish, c.input); c.hint != "" && !strings.Contains(asJSON(push.Hints(err)), c.hint) {
@@ -187,6 +188,23 @@ func TestFailureSuspendsUntilItPasses(t *testing.T) {
 		failure = nil
 		updates.hearsAfter(time.Second, "subscription-resumed").hears("push-update")
 		changes.hearsAfter(4*time.Second, "subscription-resumed").hears("push-update")
+	})
+}
+
+func TestProvidedStateIsReadForEachFullUpdate(t *testing.T) {
+	inBubble(t, func(p *plant) {
+		path, flow := p.path("/plant:plant/pump=1/flow"), "1"
+		if err := p.store.Provide(path, func(context.Context, schema.Path) (tree.Node, error) {
+			return tree.NewLeaf(path.Last().Node, must(path.Last().Node.ParseValue(flow))), nil
+		}); err != nil {
+			t.Fatal(err)
+		}
+		changes := p.subscribe("ann", target("operational", "/plant/pump"), onChange).hears(`"flow":1`)
+		updates := p.subscribe("ann", target("operational", "/plant/pump"), periodic(100)).hears(`"flow":1`)
+		flow = "2"
+		updates.hearsAfter(time.Second, `"flow":2`)
+		must(p.call("ann", resync, changes.isQuiet().id))
+		changes.hears("push-update", `"flow":2`)
 	})
 }
 
