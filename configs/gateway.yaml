@@ -13,6 +13,10 @@ yang: [demo]
 # The first configuration and state. Later files are laid over earlier ones.
 data: [demo/sensor-node.json]
 
+# Where configuration outlives the process; data then only seeds an empty store.
+# data-dir: /var/lib/yanggate
+# etcd: [https://etcd-1:2379, https://etcd-2:2379, https://etcd-3:2379]   # or this
+
 # HOST:PORT or off. Beyond loopback, tls and users are required.
 http: 127.0.0.1:8080
 # coap: 127.0.0.1:5683

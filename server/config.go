@@ -35,6 +35,10 @@ type Config struct {
 	// FS, if set, holds the paths in Yang, SID and Data.
 	FS fs.FS
 
+	DataDir     string      `key:"data-dir,path"`
+	Etcd        []string    `key:"etcd"` // the members' URLs
+	EtcdOptions EtcdOptions `key:"etcd-options"`
+
 	HTTP        string      `key:"http"`     // default DefaultHTTP
 	CoAP        string      `key:"coap"`     // default 127.0.0.1:5683, or port 5684 with DTLS
 	CoAPTCP     string      `key:"coap-tcp"` // default Off

@@ -11,6 +11,14 @@ func (s *Server) exposeStoreMetrics() {
 	m.Gauge("subscribers", "Open event streams, subscriptions and observations.", func() int { return stats().Subscribers })
 }
 
+func (s *Server) exposeStorageMetrics(storage *countedStorage) {
+	m := s.metrics
+	m.Counter("storage_writes_total", "Writes to the disk or etcd, each of one or more commits.", storage.writes.Load)
+	m.Counter("storage_write_microseconds_total", "The time that those writes took.", storage.microseconds.Load)
+	m.Counter("storage_conflicts_total", "Writes repeated because another replica was first.", storage.conflicts.Load)
+	m.Counter("storage_failures_total", "Writes that failed.", storage.failures.Load)
+}
+
 func (s *Server) exposeCoAPMetrics() {
 	m, stats := s.metrics, s.coap.Stats
 	m.Gauge("coap_peers", "UDP addresses, DTLS sessions and TCP connections.", func() int { return stats().Peers })

@@ -34,8 +34,12 @@ func (s *Server) setUpStore(ctx context.Context) error {
 	if datafile.Check(nil, files...) != nil {
 		return datafile.Check(validate, files...)
 	}
+	storage, err := s.openStorage(ctx, model)
+	if err != nil {
+		return err
+	}
 	s.store, err = datastore.Open(ctx, model, datastore.Options{
-		Initial: datafile.Merge(files...), Logger: s.log,
+		Initial: datafile.Merge(files...), Storage: storage, Logger: s.log,
 		AccessControl: s.config.authenticates(), RecoveryUser: s.config.RecoveryUser,
 		ReplayLog: s.limits.ReplayLog, MaxSubscribers: s.limits.Subscribers, MaxXPathWork: s.limits.XPathWork,
 	})

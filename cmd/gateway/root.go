@@ -37,6 +37,7 @@ Exit status: 0 on success, 1 for invalid input or a failure, 2 for wrong usage.`
 	root.AddCommand(newServeCommand())
 	root.AddCommand(newConvertCommand())
 	root.AddCommand(newValidateCommand())
+	root.AddCommand(newExportCommand())
 	root.AddCommand(newSIDCommand())
 	root.AddCommand(newClientCommand())
 	root.AddCommand(newHashPasswordCommand())

@@ -32,6 +32,7 @@ SIGTERM stop the gateway once the requests under way are answered.`,
 	}
 	flags.register(cmd)
 	flags.list("data", "start with the configuration and state in `FILE` (repeatable; later files win)")
+	flags.storage()
 	flags.text("http", "serve HTTP on `ADDRESS`, or off (default "+server.DefaultHTTP+")")
 	flags.text("coap", "serve CoAP on this UDP `ADDRESS`, or off (default 127.0.0.1:5683; with DTLS, port 5684)")
 	flags.text("coap-tcp", "serve CoAP over TCP on `ADDRESS` (default off)")
@@ -62,6 +63,9 @@ func serve(cmd *cobra.Command, flags *modelFlags) error {
 	}
 	if config.HTTP == server.Off && config.CoAP == server.Off && (config.CoAPTCP == "" || config.CoAPTCP == server.Off) {
 		return usageErrorf("every listener is off")
+	}
+	if config.DataDir != "" && len(config.Etcd) > 0 {
+		return usageErrorf("--data-dir and --etcd exclude each other")
 	}
 	if config.Logger, err = logging.New(cmd.ErrOrStderr(), config.LogLevel, config.LogFormat); err != nil {
 		if cmd.Flags().Changed("log-level") || cmd.Flags().Changed("log-format") {

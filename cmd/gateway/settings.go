@@ -44,6 +44,12 @@ func (s *settingFlags) toggle(name, usage string) {
 	s.names = append(s.names, name)
 }
 
+func (s *settingFlags) storage() {
+	s.text("data-dir", "the configuration is stored in `DIR`")
+	s.set.StringSlice("etcd", nil, "the configuration is shared through the etcd cluster at `URL,...`")
+	s.names = append(s.names, "etcd")
+}
+
 // config lays the variables over the file, and the flags over both.
 func (s *settingFlags) config() (config server.Config, err error) {
 	if file := cmp.Or(s.file, os.Getenv(variablePrefix+"CONFIG")); file != "" {
