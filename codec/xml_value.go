@@ -27,7 +27,7 @@ func (s *xmlSource) parse(t *schema.Type, module *schema.Module, text string) (s
 	for _, member := range t.Concrete {
 		value, err := parseXMLMember(member, text, names)
 		if err == nil {
-			return value, nil
+			return t.Tentative(value, text), nil
 		}
 		refused.add(err)
 	}
@@ -38,7 +38,7 @@ func (s *xmlSource) parse(t *schema.Type, module *schema.Module, text string) (s
 		}
 		if member.Kind != schema.String && bare != text {
 			if value, err := member.Parse(bare, names); err == nil {
-				return value, nil
+				return t.Tentative(value, bare), nil
 			}
 		}
 	}

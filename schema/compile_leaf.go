@@ -33,7 +33,9 @@ func (c *compiler) declareLeaf(n *Node, d *draft) {
 
 func (c *compiler) finishLeaves() {
 	for _, l := range c.leafOrder {
-		c.bindLeaf(l.node)
+		if t := c.bindLeaf(l.node); t != nil {
+			t.prepareTentative()
+		}
 	}
 	// An instance-identifier may name any list, so every key needs its type.
 	complete := !slices.ContainsFunc(c.leafOrder, func(l *leaf) bool { return l.node.Type == nil })

@@ -75,6 +75,9 @@ type Type struct {
 	// canonical gives the canonical form that a string typedef's description
 	// defines, as inet:ipv6-address does. It sees only values that passed Patterns.
 	canonical func(string) (string, error)
+
+	tentative []*Type // of a union: the twins that [Type.Tentative] gives to values
+	settled   *Type   // of such a twin: the type that it stands for
 }
 
 // Range is a range or length statement.

@@ -21,7 +21,12 @@ type Value struct {
 func (v Value) IsZero() bool { return v.typ == nil }
 
 // Type returns the concrete type that v matched: never a union or a leafref.
-func (v Value) Type() *Type { return v.typ }
+func (v Value) Type() *Type {
+	if v.isTentative() {
+		return v.typ.settled
+	}
+	return v.typ
+}
 
 // Int returns a signed integer, an enumeration's value, or a decimal64 scaled
 // by its fraction digits.
@@ -98,7 +103,7 @@ func (v Value) Append(dst []byte) []byte {
 // keys compare: a URL cannot tell the number 7 from the string "7" in a union.
 // Use == to tell them apart.
 func (v Value) Equal(other Value) bool {
-	if v.typ == other.typ {
+	if v.typ == other.typ && !v.isTentative() {
 		return v == other
 	}
 	return v.typ != nil && other.typ != nil && v.String() == other.String()

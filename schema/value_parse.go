@@ -20,7 +20,7 @@ func (t *Type) Parse(text string, names Names) (Value, error) {
 	for _, member := range t.Concrete {
 		value, err := member.parseConcrete(text, names)
 		if err == nil {
-			return value, nil
+			return t.Tentative(value, text), nil
 		}
 		refusals = append(refusals, err)
 	}

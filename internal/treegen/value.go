@@ -21,7 +21,7 @@ func (g *Generator) valueOf(t *schema.Type, module *schema.Module) schema.Value 
 		if err != nil || value.IsZero() {
 			continue
 		}
-		if again, err := t.Parse(value.String(), names); err == nil && again == value {
+		if again, err := t.Parse(value.String(), names); err == nil && again.Settled() == value {
 			return value
 		}
 	}

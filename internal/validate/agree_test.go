@@ -20,11 +20,12 @@ func (f fixture) commitInFull(prev, next tree.Node) (tree.Node, error) {
 	for {
 		p := f.newPass(f.config, next)
 		p.before.view, p.oneOff = f.engine.View(prev), true
-		if p.checkAll(); len(p.removals) == 0 {
+		if p.checkAll(); len(p.removals)+len(p.retyped) == 0 {
 			return next, p.verdict()
 		}
-		for _, path := range p.removals {
-			next, _ = next.Delete(path)
+		var err error
+		if next, err = p.amend(next); err != nil {
+			f.tb.Fatal(err)
 		}
 	}
 }

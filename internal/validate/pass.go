@@ -29,6 +29,7 @@ type pass struct {
 	deferred []deferredCheck
 
 	removals []schema.Path
+	retyped  []retypedLeaf
 	errors   tree.Errors
 	room     int         // for more errors from the present stage
 	stopped  *tree.Error // why the pass was given up

@@ -27,20 +27,39 @@ func (w *walker) checkReference(r *rule, n *xpath.Node) {
 	if matched >= 0 && !requiresInstance(r.alternatives[matched].typ) {
 		return
 	}
-	valid := false
-	for i := max(matched, 0); i < len(r.alternatives); i++ {
-		a, value := r.alternatives[i], own
+	isDefault := len(r.alternatives) > 1 && !n.Parent.Data.Child(n.Schema).Exists()
+	if isDefault {
+		own = n.Schema.Type.Tentative(own, own.String()) // a module's text has no kind of value
+	}
+	var taken schema.Value
+	for i, a := range r.alternatives {
+		value := own.Settled()
 		if i != matched {
-			var err error
-			if value, err = a.typ.Parse(own.String(), schema.Names{Default: n.Schema.Module}); err != nil {
+			value = own.As(a.typ, schema.Names{Default: n.Schema.Module})
+			renames := (n.Schema.IsKey() || n.Schema.Kind == schema.LeafList) && !value.Equal(own)
+			// An earlier reference may be the one that the value had before it was retyped.
+			if value.IsZero() || renames || i < matched && !requiresInstance(a.typ) {
 				continue
 			}
 		}
-		valid = w.accepts(a, r, n, value) || valid
+		if w.accepts(a, r, n, value) && (taken.IsZero() || i == matched) {
+			taken = value
+		}
 	}
-	if !valid && w.checks && w.room > 0 {
+	switch {
+	case !w.checks:
+	case taken.IsZero() && w.room > 0:
 		w.report(dangling(n, r.alternatives[max(matched, 0)].typ))
+	case !taken.IsZero() && taken != own && !isDefault:
+		leaf := tree.NewLeaf(n.Schema, taken).WithAnnotations(n.Data.Annotations()...)
+		w.retyped = append(w.retyped, retypedLeaf{n.Path(), leaf})
 	}
+}
+
+// retypedLeaf has the value of the union member that turned out to take it.
+type retypedLeaf struct {
+	path schema.Path
+	leaf tree.Node
 }
 
 func (w *walker) accepts(a alternative, r *rule, n *xpath.Node, value schema.Value) bool {

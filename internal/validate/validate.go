@@ -69,8 +69,9 @@ func (s *State) Root() tree.Node { return s.root }
 
 // Commit checks next, a root that holds only configuration, at the cost of its
 // difference from prev, which is nil or comes from v. Nodes that prev holds and
-// whose when has become false are removed (RFC 7950, Section 8.2). A refusal is
-// a [tree.Errors], in document order.
+// whose when has become false are removed (RFC 7950, Section 8.2), and values in
+// unions get the member that takes them. A refusal is a [tree.Errors], in
+// document order.
 func (v *Validator) Commit(prev *State, next tree.Node) (*State, error) {
 	for work := 0; ; {
 		p := v.newPass(v.config, next)
@@ -80,20 +81,32 @@ func (v *Validator) Commit(prev *State, next tree.Node) (*State, error) {
 			p.checkChanges(prev)
 		}
 		work += p.work()
-		if p.stopped != nil || len(p.removals) == 0 {
+		if p.stopped != nil || len(p.removals)+len(p.retyped) == 0 {
 			if err := p.verdict(); err != nil {
 				return nil, err
 			}
 			return &State{root: next, index: p.index, work: work}, nil
 		}
-		// Errors found so far may be about what now goes, so they count for nothing.
-		for _, path := range p.removals {
-			var err error
-			if next, err = next.Delete(path); err != nil {
-				return nil, tree.AsErrors(err)
-			}
+		// Errors found so far may be about what now changes, so they count for nothing.
+		var err error
+		if next, err = p.amend(next); err != nil {
+			return nil, tree.AsErrors(err)
 		}
 	}
+}
+
+// amend makes the removals, or else retypes: which targets exist is not known
+// before the last removal.
+func (p *pass) amend(root tree.Node) (_ tree.Node, err error) {
+	for _, path := range p.removals {
+		if root, err = root.Delete(path); err != nil {
+			return root, err
+		}
+	}
+	for i := 0; i < len(p.retyped) && len(p.removals) == 0 && err == nil; i++ {
+		root, err = root.Put(p.retyped[i].path, p.retyped[i].leaf)
+	}
+	return root, err
 }
 
 // Full checks all of a configuration, in which a false when is an error. A
@@ -130,6 +143,12 @@ func (v *Validator) Message(data tree.Node, path schema.Path, message tree.Node)
 	filled := filling{view, messageDefaults}.node(p.base, v.fillers()[s])
 	if err := p.verdict(); err != nil {
 		return tree.Node{}, err
+	}
+	for _, r := range p.retyped {
+		// An entry without keys cannot be edited, and keeps the member first matched.
+		if edited, err := filled.Put(r.path[len(p.base.Path()):], r.leaf); err == nil {
+			filled = edited
+		}
 	}
 	return filled, nil
 }
