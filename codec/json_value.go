@@ -1,6 +1,8 @@
 package codec
 
 import (
+	"math/big"
+	"strconv"
 	"strings"
 
 	"github.com/yanggate/yanggate/schema"
@@ -68,6 +70,9 @@ func (s *jsonSource) value(t *schema.Type, module *schema.Module) (schema.Value,
 		if kind == jsonBoolean {
 			return member.FromBool(text[0] == 't'), nil
 		}
+		if kind == jsonNumber && member.Kind != schema.Decimal64 {
+			text = withoutExponent(text)
+		}
 		value, err := s.parseText(member, module, text)
 		if err == nil {
 			return value, nil
@@ -91,6 +96,25 @@ func (s *jsonSource) value(t *schema.Type, module *schema.Module) (schema.Value,
 		s.skip()
 	}
 	return schema.Value{}, refused.err(t, found, jsonShape)
+}
+
+// withoutExponent spells out an integer such as 1.5e3: RFC 7951, Section 6.1 asks
+// only for a JSON number. Any other number is returned as it is.
+func withoutExponent(number []byte) []byte {
+	const longest = 40 // of the text and of the exponent, so that the arithmetic stays small
+	for i, c := range number {
+		if c != 'e' && c != 'E' {
+			continue
+		}
+		exponent, err := strconv.Atoi(string(number[i+1:]))
+		if err != nil || len(number) > longest || exponent > longest || exponent < -longest {
+			break
+		}
+		if n, ok := new(big.Rat).SetString(string(number)); ok && n.IsInt() {
+			return n.Num().Append(nil, 10)
+		}
+	}
+	return number
 }
 
 func isTolerated(found jsonKind, k schema.TypeKind) bool {

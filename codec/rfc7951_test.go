@@ -62,6 +62,20 @@ func TestRFC7951(t *testing.T) {
 	f.wantRefusal(err, tree.InvalidValue, bar)
 }
 
+func TestIntegerWithAnExponent(t *testing.T) {
+	f := fixture{t, testmodel.Load(t, "testdata/rfc7951")}
+	const foo = "/section:s5.1/foo"
+	for number, want := range map[string]uint64{"1e2": 100, "1.5E+1": 15, "120e-1": 12, "0e0": 0} {
+		if got := f.decode(codec.JSON, foo, `{"section:foo":`+number+`}`).Value().Uint(); got != want {
+			t.Errorf("%s is read as %d, want %d", number, got, want)
+		}
+	}
+	for _, number := range []string{"15e-1", "1e3", "-1e0", "1e999999999", "1.0"} {
+		_, err := f.decoder(codec.JSON).Node([]byte(`{"section:s5.1":{"foo":`+number+`}}`), nil)
+		f.wantRefusal(err, tree.InvalidValue, foo)
+	}
+}
+
 func TestRFC7951AppendixA(t *testing.T) {
 	dir := testenv.Shared(t, "yang/examples/rfc7223")
 	f := fixture{t, testmodel.Load(t, dir,
