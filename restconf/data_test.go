@@ -96,6 +96,18 @@ func TestLocationLeadsToTheNewResource(t *testing.T) {
 	s.do("POST", farm, `{"farm:cow":[{"name":"Dot"}]}`).fails(409, "data-exists")
 }
 
+func TestPostOfTheTargetItselfCreatesIt(t *testing.T) {
+	s := serveFarm(t)
+	const nell = `{"farm:cow":[{"name":"Nell"}]}`
+	s.do("POST", farm+"/cow=Meg", nell).fails(400, "invalid-value")
+	s.do("POST", farm+"/cow=Nell", `{"farm:cow":[{"name":"Nell","tag":"x"}]}`).fails(400, "invalid-value").has("tag")
+	s.do("POST", farm+"/cow=Nell", `{"farm:cow":[{"name":"Nell","tga":9}]}`).fails(400, "unknown-element").has("tga")
+	s.do("POST", farm+"/cow=Dot", `{"farm:ntoe":"x"}`).fails(400, "unknown-element").has("did you mean")
+	s.do("POST", farm+"/cow=Nell", nell).is(201).with("Location", s.server.URL+farm+"/cow=Nell")
+	s.get(farm + "/cow=Nell").json(nell)
+	s.do("POST", farm+"/cow=Nell", nell).fails(409, "data-exists")
+}
+
 func TestKeysCannotBeEdited(t *testing.T) {
 	s := serveFarm(t)
 	s.do("PUT", farm+"/cow=Dot/name", `{"farm:name":"Nell"}`).is(400)

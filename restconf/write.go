@@ -50,7 +50,7 @@ func (x *exchange) create(res resource) error {
 		return err
 	}
 	if err := x.decodeBody(func(d codec.Decoder, body []byte) (err error) {
-		edit.Node, err = d.Child(body, res.path)
+		edit.Node, res.path, err = decodeCreated(d, body, res.path)
 		return err
 	}); err != nil {
 		return err
@@ -64,6 +64,23 @@ func (x *exchange) create(res resource) error {
 	x.setHeader("Location", x.siteURL()+x.base+apipath.Format(edit.Path))
 	x.sendVersion(http.StatusCreated, versionBelow(receipt.Version, step))
 	return nil
+}
+
+// decodeCreated returns the node in the body of a POST, and its parent's path. A
+// body that holds no child of the target may hold the target itself: Ansible's
+// restconf_config sends that, whatever its method, for a path that gave 404.
+func decodeCreated(d codec.Decoder, body []byte, target schema.Path) (tree.Node, schema.Path, error) {
+	isUnknownIn := func(parent schema.Path, err error) bool {
+		faults := tree.AsErrors(err)
+		return len(faults) > 0 && faults[0].Tag == tree.UnknownElement && len(faults[0].Path) <= len(parent)
+	}
+	child, err := d.Child(body, target)
+	if len(target) > 0 && isUnknownIn(target, err) {
+		if itself, err := d.Node(body, target); !isUnknownIn(target.Parent(), err) {
+			return itself, target.Parent(), err
+		}
+	}
+	return child, target, err
 }
 
 // replace answers PUT (RFC 8040, Section 4.5).
