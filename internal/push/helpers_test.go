@@ -118,14 +118,14 @@ func (p *plant) call(user, name string, members ...string) (tree.Node, error) {
 	return p.publisher.Call(p.tb.Context(), push.Request{Caller: datastore.Caller{User: user}, RPC: rpc, Input: input, Format: p.format, BaseURI: baseURI})
 }
 
-// refuses wants an error with an error-tag, or an error-app-tag without its module.
-func (p *plant) refuses(want, user, rpc string, members ...string) error {
+// refuses wants an error with an error-tag, or an error-app-tag without its module. It returns the hints.
+func (p *plant) refuses(want, user, rpc string, members ...string) tree.Node {
 	p.tb.Helper()
 	_, err := p.call(user, rpc, members...)
 	if fault, ok := errors.AsType[*tree.Error](err); !ok || string(fault.Tag) != want && !strings.HasSuffix(fault.AppTag, ":"+want) {
 		p.tb.Errorf("%s %s: got %v, want %s", rpc, members, err, want)
 	}
-	return err
+	return push.Hints(err)
 }
 
 func at(node tree.Node, names ...string) tree.Node {

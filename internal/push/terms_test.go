@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -65,6 +66,23 @@ func TestDampening(t *testing.T) {
 		c.isQuiet()
 		p.set(`"name":"e"`)
 		c.hearsAfter(0, `"plant:name":"e"`)
+	})
+}
+
+func TestChurnIsBounded(t *testing.T) {
+	inBubble(t, func(p *plant) {
+		var valves, bare, full []string
+		for i := range 101 {
+			valves = append(valves, strconv.Itoa(i))
+		}
+		for id := range 100 {
+			bare = append(bare, fmt.Sprintf(`{"id":%d}`, id))
+			full = append(full, fmt.Sprintf(`{"id":%d,"valve":[%s]}`, id, strings.Join(valves, ",")))
+		}
+		p.set(`"step":[%s]`, strings.Join(bare, ","))
+		c := p.subscribe(root, target("running", ""), `"ietf-yang-push:on-change":{"dampening-period":100,"excluded-change":["insert"]}`).hears("push-update")
+		p.set(`"step":[%s]`, strings.Join(full, ","))
+		c.hearsAfter(time.Second, "incomplete-update")
 	})
 }
 
@@ -165,8 +183,8 @@ func TestRefusedTerms(t *testing.T) {
 		{"filter-unsupported", target("running", "/plant"+strings.Repeat(" ", 16<<10)) + "," + onChange, "more than the limit"},
 		{"filter-unsupported", netconf + `,"stream-xpath-filter":"/alarm["`, `stream-error-info":{"filter-failure-hint"`},
 	} {
-		if err := p.refuses(c.want, "ann", establish, c.input); c.hint != "" && !strings.Contains(asJSON(push.Hints(err)), c.hint) {
-			t.Errorf("%s: got %s, want %s", c.input, asJSON(push.Hints(err)), c.hint)
+		if hints := p.refuses(c.want, "ann", establish, c.input); c.hint != "" && !strings.Contains(asJSON(hints), c.hint) {
+			t.Errorf("%s: got %s, want %s", c.input, asJSON(hints), c.hint)
 		}
 	}
 	p.format = codec.CBOR
@@ -230,4 +248,8 @@ func TestPublishedModules(t *testing.T) {
 	p.refuses("operation-not-supported", "ann", establish, netconf, `"weighting":1`)
 	p.refuses("filter-unsupported", "ann", establish, netconf, `"stream-subtree-filter":{}`)
 	p.refuses("access-denied", "ann", kill, c.id)
+
+	served := map[string][]string{"ietf-subscribed-notifications": {"encode-json", "encode-xml", "replay", "xpath"}}
+	p = openPlant(t, must(schema.Load(schema.Options{Yang: paths, Features: served, Isolated: true})), push.Limits{})
+	p.subscribe("ann", target("running", "/plant"), onChange).hears("push-update")
 }
