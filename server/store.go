@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"errors"
 	"io/fs"
 	"os"
 	"sync"
@@ -44,11 +45,12 @@ func (s *Server) setUpStore(ctx context.Context) error {
 		ReplayLog: s.limits.ReplayLog, MaxSubscribers: s.limits.Subscribers, MaxXPathWork: s.limits.XPathWork,
 	})
 	if err != nil {
-		// If the files are at fault, say where.
-		if located := datafile.Check(validate, files...); located != nil {
+		// If the files are at fault, say where. With storage they may not have been used.
+		located := datafile.Check(validate, files...)
+		if located != nil && storage == nil {
 			return located
 		}
-		return err
+		return errors.Join(err, located)
 	}
 	s.life.onClose(s.store.Close)
 	s.exposeStoreMetrics()
