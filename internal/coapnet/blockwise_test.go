@@ -150,3 +150,52 @@ func TestWriteThatRanIsNotCalledUnavailable(t *testing.T) {
 	_, address := serveCalm(t, newApp(letters(1, 5000)), coapnet.Options{Limits: coapnet.Limits{TransferBytes: 100}})
 	newDevice(t, address).ask(con(codes.POST, "state"), codes.InternalServerError)
 }
+
+func TestReadMayStartAtAnyBlock(t *testing.T) {
+	for name, read := range map[string]func(num int) msg{
+		"GET":   func(num int) msg { return con(codes.GET, "state", block2(num), number(message.Observe, 0)) },
+		"FETCH": func(num int) msg { return con(codes.FETCH, "state", block2(num)).with("question") },
+	} {
+		t.Run(name, func(t *testing.T) {
+			a := newApp([]byte(sixteen + strings.ToUpper(sixteen) + "old"))
+			server, address := serveCalm(t, a, coapnet.Options{})
+			d := newDevice(t, address)
+			middle := d.ask(read(1), codes.Content)
+			a.set([]byte(sixteen + sixteen + "new"))
+			last := d.ask(read(2), codes.Content)
+			if got := string(middle.Payload) + string(last.Payload); got != strings.ToUpper(sixteen)+"old" || middle.number(message.Block2) != 1<<4|8 {
+				t.Errorf("got %q with options %v", got, middle.Options)
+			}
+			newer := newDevice(t, address).ask(read(2), codes.Content)
+			if etag := newer.text(message.ETag); string(newer.Payload) != "new" || etag == "" || etag == last.text(message.ETag) {
+				t.Errorf("another state gave %q with options %v", newer.Payload, newer.Options)
+			}
+			newDevice(t, address).ask(read(3), codes.BadRequest)
+			if got := server.Stats(); got.Observers+got.Transfers != 0 {
+				t.Errorf("left %+v", got)
+			}
+			a.set([]byte("short"))
+			newDevice(t, address).ask(read(1), codes.BadRequest)
+			a.publish(coapnet.Response{Code: codes.NotFound, Payload: []byte(sixteen + "gone")})
+			if got := newDevice(t, address).ask(read(1), codes.NotFound); got.number(message.Block2) > 0 {
+				t.Errorf("an error has options %v", got.Options)
+			}
+		})
+	}
+}
+
+func TestFetchWithoutItsPayloadCannotStartAtALaterBlock(t *testing.T) {
+	_, address := serveCalm(t, newApp(letters(1, 100)), coapnet.Options{})
+	d := newDevice(t, address)
+	d.ask(con(codes.FETCH, "state", block2(1)), codes.RequestEntityIncomplete)
+	d.ask(con(codes.FETCH, "state", block2(1), block1(1, false)).with("tail"), codes.RequestEntityIncomplete)
+}
+
+func TestPollingOneBlockDoesNotKeepAnOldState(t *testing.T) {
+	a := newApp([]byte(sixteen + "old"))
+	_, address := serveCalm(t, a, coapnet.Options{Timing: coapnet.Timing{Transfer: 500 * time.Millisecond}})
+	d := newDevice(t, address)
+	d.ask(con(codes.GET, "state", block2(0)), codes.Content)
+	a.set([]byte(sixteen + "new"))
+	eventually(t, "the new state shows", func() bool { return string(d.ask(con(codes.GET, "state", block2(1)), codes.Content).Payload) == "new" })
+}

@@ -61,6 +61,7 @@ func NewClient(rawURL string, options ClientOptions) (*Client, error) {
 	transport := Transport(u.Scheme)
 	port := map[Transport]string{UDP: "5683", TCP: "5683", DTLS: "5684", TLS: "5684"}[transport]
 	size := cmp.Or(options.BlockSize, blockSize(largestSZX))
+	usesCertificates := options.Certificate != nil || options.RootCAs != nil || options.ServerName != ""
 	switch {
 	case port == "" || u.Hostname() == "":
 		return nil, fmt.Errorf("URL %q must be coap://, coaps://, coap+tcp:// or coaps+tcp:// and a host", u.Redacted())
@@ -72,8 +73,10 @@ func NewClient(rawURL string, options ClientOptions) (*Client, error) {
 		return nil, errors.New("a pre-shared key and its identity must be given together")
 	case len(options.PSK) > 0 && transport != DTLS:
 		return nil, fmt.Errorf("a pre-shared key needs coaps://, not %s://", transport)
-	case options.Certificate != nil && (transport == UDP || transport == TCP):
-		return nil, fmt.Errorf("a certificate needs coaps:// or coaps+tcp://, not %s://", transport)
+	case !transport.secure() && usesCertificates:
+		return nil, fmt.Errorf("a certificate, authorities and a server name need coaps:// or coaps+tcp://, not %s://", transport)
+	case len(options.PSK) > 0 && usesCertificates:
+		return nil, errors.New("a pre-shared key proves both ends, so it cannot go with a certificate, authorities or a server name")
 	}
 	options.Timing = options.Timing.withDefaults()
 	options.ServerName = cmp.Or(options.ServerName, u.Hostname())

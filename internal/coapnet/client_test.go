@@ -229,3 +229,16 @@ func TestAThousandClientsAtOnce(t *testing.T) {
 		t.Errorf("stats = %+v", got)
 	}
 }
+
+func TestCredentialsThatWouldGoUnusedAreRefused(t *testing.T) {
+	pool := newAuthority(t).pool
+	for url, options := range map[string]coapnet.ClientOptions{
+		"coap://127.0.0.1":     {RootCAs: pool},
+		"coap+tcp://127.0.0.1": {ServerName: "probe"},
+		"coaps://127.0.0.1":    {PSKIdentity: deviceName, PSK: []byte(deviceKey), RootCAs: pool},
+	} {
+		if _, err := coapnet.NewClient(url, options); err == nil {
+			t.Errorf("%s took %+v", url, options)
+		}
+	}
+}

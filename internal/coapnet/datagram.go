@@ -104,13 +104,13 @@ func (s *Server) respond(j *job, res *packet, sent func()) bool {
 		s.mu.Lock()
 		// A reply goes at the pace of the requests, which have the same limit.
 		res.id = p.ids.next()
-		data := s.affordableLocked(p, res)
+		data := s.affordableLocked(j, res)
 		s.mu.Unlock()
 		s.send(p, data)
 	default:
 		res.kind, res.id = message.Acknowledgement, j.id
 		s.mu.Lock()
-		data, separate := s.affordableLocked(p, res), j.exchange.separate
+		data, separate := s.affordableLocked(j, res), j.exchange.separate
 		if !separate {
 			s.setReplyLocked(j.exchange, data)
 		}

@@ -21,6 +21,8 @@ type job struct {
 	upload   *upload   // the whole body, if it came in blocks
 	observer *observer // if the request registers one
 	request  Request
+
+	unverified bool // its peer was, when the handler started
 }
 
 // dispatch answers j on the spot if the transport can, or else starts its handler.
@@ -54,9 +56,9 @@ func (s *Server) triageLocked(j *job) (res packet, answered bool) {
 		return diagnostic(codes.MethodNotAllowed, "method 0.%02d is unknown", uint8(j.code)), true
 	case !p.transport.reliable() && (j.block1.szx == bertSZX || j.block2.szx == bertSZX):
 		return diagnostic(codes.BadRequest, "block size exponent 7 is reserved"), true
-	case p.unverified && (!isSafe(j.code) || j.block1.more || j.registers()):
+	case p.unverified && !s.runsUnverifiedLocked(j):
 		return s.challengeLocked(p), true
-	case j.block2.num > 0:
+	case j.block2.num > 0 && (!j.isWholeRead() || s.findLocked(j) != nil):
 		return s.nextBlockLocked(j), true
 	case s.closing || p.gone:
 		return s.busyLocked("the server is shutting down"), true
@@ -75,6 +77,9 @@ func (s *Server) startLocked(j *job) {
 	s.stats.Requests++
 	s.stats.Running++
 	j.peer.running++
+	if j.unverified = j.peer.unverified; j.unverified {
+		s.runningUnverified++
+	}
 	if j.exchange != nil {
 		j.exchange.running = true
 	}
@@ -105,6 +110,9 @@ func (s *Server) run(j *job) {
 
 	s.mu.Lock()
 	s.stats.Running--
+	if j.unverified {
+		s.runningUnverified--
+	}
 	if j.exchange != nil {
 		j.exchange.running = false
 		p.running-- // before the response prompts the next request

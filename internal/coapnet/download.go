@@ -24,6 +24,7 @@ const (
 type shape struct {
 	szx    uint8
 	whole  int  // the largest payload that needs no blocks
+	from   int  // the offset of the block that is asked for
 	asked  bool // the request has a Block2 option
 	origin origin
 }
@@ -41,7 +42,7 @@ func (s *Server) originOf(j *job) origin {
 
 // shapeOf returns the shape for j, whose response has size bytes.
 func (s *Server) shapeOf(j *job, size int) shape {
-	sh := shape{asked: j.block2.present, szx: largestSZX, whole: blockSize(largestSZX)}
+	sh := shape{asked: j.block2.present, from: j.block2.offset(), szx: largestSZX, whole: blockSize(largestSZX)}
 	if j.peer.transport.reliable() {
 		s.mu.Lock()
 		sh.whole = max(min(j.peer.maxMessage, maxResponseFrame)-headerRoom, blockSize(0))
@@ -56,7 +57,7 @@ func (s *Server) shapeOf(j *job, size int) shape {
 		sh.szx = min(sh.szx, asked.szx)
 		sh.whole = blockSize(sh.szx)
 	}
-	if size > sh.whole || j.observer != nil {
+	if size > sh.whole || sh.from > 0 || j.observer != nil {
 		sh.origin = s.originOf(j)
 	}
 	return sh
@@ -69,6 +70,7 @@ type download struct {
 	digest   uint64 // hash of its payload
 	szx      uint8
 	next     int // the offset that the client should ask for next
+	furthest int // the greatest next so far
 	finished bool
 	counted  bool      // against Limits.PeerTransfers
 	observer *observer // whose notification this is, if any
@@ -83,7 +85,15 @@ func (s *Server) prepare(r Response, sh shape) (packet, *download) {
 		return packet{code: codes.InternalServerError}, nil
 	}
 	res := responsePacket(r)
-	if len(r.Payload) <= sh.whole {
+	switch {
+	case sh.from > 0 && r.Code != codes.Content:
+		if len(r.Payload) > sh.whole {
+			res.format, res.payload = Format{}, nil // it cannot come in blocks, which would start at 0
+		}
+		return res, nil
+	case sh.from > 0 && sh.from >= len(r.Payload):
+		return pastTheEnd(sh.from, len(r.Payload)), nil
+	case sh.from == 0 && len(r.Payload) <= sh.whole:
 		if sh.asked && len(r.Payload) > 0 && len(r.Payload) <= blockSize(sh.szx) {
 			res.block2 = blockAt(0, sh.szx, false)
 		}
@@ -96,18 +106,22 @@ func (s *Server) prepare(r Response, sh shape) (packet, *download) {
 	if res.etags == nil {
 		res.etags = digestTag(digest)
 	}
-	return packet{}, &download{origin: sh.origin, response: res, digest: digest, szx: sh.szx}
+	return packet{}, &download{origin: sh.origin, response: res, digest: digest, szx: sh.szx, next: sh.from}
+}
+
+func pastTheEnd(offset, size int) packet {
+	return diagnostic(codes.BadRequest, "the block starts past the end, at byte %d of %d", offset, size)
 }
 
 func digestTag(digest uint64) [][]byte {
 	return [][]byte{binary.BigEndian.AppendUint64(nil, digest)}
 }
 
-// storeLocked keeps d and returns its first block, or the reason that it cannot.
+// storeLocked keeps d and returns the block that is due, or the reason that it cannot.
 // The observer may be nil.
 func (s *Server) storeLocked(p *peer, d *download, o *observer) packet {
 	if p.unverified {
-		return s.challengeLocked(p)
+		return s.withholdLocked(p, d.key.method, &d.response)
 	}
 	if o != nil && o.source != nil && !o.ended && isSuccess(d.response.code) {
 		d.observer, d.counted = o, false
@@ -136,7 +150,7 @@ func (s *Server) storeLocked(p *peer, d *download, o *observer) packet {
 	if d.observer != nil {
 		s.holdLocked(o, d)
 	}
-	return s.blockLocked(p, d, 0, d.szx)
+	return s.blockLocked(p, d, d.next, d.szx)
 }
 
 // cost includes the bookkeeping, which outweighs a small payload.
@@ -155,15 +169,21 @@ func (s *Server) supersedeLocked(p *peer, d *download) {
 	}
 }
 
-// nextBlockLocked answers a request for a later block. It never runs the handler:
-// that could repeat a write, or join the blocks of two states.
+// isWholeRead reports whether p alone is enough to make its response anew, so that
+// it may start at any block. The ETag keeps the client from joining the blocks of
+// two states (RFC 7959, Section 2.4).
+func (p *packet) isWholeRead() bool {
+	return !p.block1.present && (p.code == codes.GET || p.code == codes.FETCH && len(p.payload) > 0)
+}
+
+// nextBlockLocked answers a request for a later block from its snapshot.
 func (s *Server) nextBlockLocked(j *job) packet {
 	d := s.findLocked(j)
 	switch {
 	case d == nil:
 		return diagnostic(codes.RequestEntityIncomplete, "block %d belongs to no transfer; start again at block 0", j.block2.num)
 	case j.block2.offset() >= len(d.response.payload):
-		return diagnostic(codes.BadRequest, "block %d starts past the end, at byte %d of %d", j.block2.num, j.block2.offset(), len(d.response.payload))
+		return pastTheEnd(j.block2.offset(), len(d.response.payload))
 	}
 	return s.blockLocked(j.peer, d, j.block2.offset(), min(j.block2.szx, d.szx))
 }
@@ -195,7 +215,10 @@ func (s *Server) blockLocked(p *peer, d *download, offset int, szx uint8) packet
 	res, size := d.response, len(d.response.payload)
 	d.next = min(offset+blockSize(szx), size)
 	d.touched = time.Now()
-	d.expires = d.touched.Add(s.timing.Transfer)
+	// Only progress keeps a snapshot, or who polls one block would never see it change.
+	if d.next > d.furthest {
+		d.furthest, d.expires = d.next, d.touched.Add(s.timing.Transfer)
+	}
 	res.payload = res.payload[offset:d.next]
 	res.block2, res.size2 = blockAt(offset, szx, d.next < size), numberOf(size)
 	switch {

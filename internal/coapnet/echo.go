@@ -13,6 +13,9 @@ import (
 const (
 	amplification = 3 // RFC 9175, Section 2.4
 
+	// unverifiedShare is the part of Limits.Requests that forged addresses can take.
+	unverifiedShare = 16
+
 	// echoSize lets the challenge to the shortest request stay within the limit.
 	echoSize = 6
 	// An Echo value is good for the rest of its period and all of the next.
@@ -45,17 +48,34 @@ func (s *Server) challengeLocked(p *peer) packet {
 	return packet{code: codes.Unauthorized, echo: s.echoFor(p.route.remote, time.Now())}
 }
 
-// affordableLocked encodes res, first turning it into a challenge if it is more
-// than p may be sent. The client will repeat the request, so only reads may get
-// this far unverified.
-func (s *Server) affordableLocked(p *peer, res *packet) []byte {
+// runsUnverifiedLocked reports whether j may start before its address is verified.
+// Its response must be one that can be withheld, which the output of a POST is
+// not, and it must leave nothing open.
+func (s *Server) runsUnverifiedLocked(j *job) bool {
+	return j.code != codes.POST && j.code != codes.PATCH && !j.block1.more && !j.registers() &&
+		s.runningUnverified <= s.limits.Requests/unverifiedShare
+}
+
+// withholdLocked returns what an unverified peer gets in place of too long a
+// response. A challenge has the client repeat the request, so a write that may
+// have taken effect gets its code alone.
+func (s *Server) withholdLocked(p *peer, method codes.Code, res *packet) packet {
+	if isSafe(method) || isClientError(res.code) {
+		return s.challengeLocked(p)
+	}
+	return packet{code: res.code, maxAge: res.maxAge}
+}
+
+// affordableLocked encodes res, or what replaces it if it is more than j's peer may be sent.
+func (s *Server) affordableLocked(j *job, res *packet) []byte {
+	p := j.peer
 	data := res.encode(p.transport)
 	if !p.unverified || len(data) <= p.credit {
 		return data
 	}
-	challenge := s.challengeLocked(p)
-	challenge.kind, challenge.id, challenge.token = res.kind, res.id, res.token
-	*res = challenge
+	short := s.withholdLocked(p, j.code, res)
+	short.kind, short.id, short.token = res.kind, res.id, res.token
+	*res = short
 	return res.encode(p.transport)
 }
 

@@ -77,3 +77,39 @@ func TestUnverifiedPeersAreEvictedFirst(t *testing.T) {
 		t.Errorf("ran %d times", a.runs.Load())
 	}
 }
+
+func TestSmallEditNeedsNoEcho(t *testing.T) {
+	a := newApp(nil)
+	_, address := serveLimited(t, a, coapnet.Options{Timing: coapnet.Timing{AckTimeout: time.Hour}})
+	for _, method := range []codes.Code{codes.PUT, codes.DELETE, codes.IPATCH} {
+		for _, test := range []struct {
+			ran, sent codes.Code
+			size      int
+		}{
+			{codes.Changed, codes.Changed, 0},
+			{codes.Changed, codes.Changed, 500}, // a challenge would have it run twice
+			{codes.Changed, codes.Changed, 5000},
+			{codes.GatewayTimeout, codes.GatewayTimeout, 500},
+			{codes.BadRequest, codes.Unauthorized, 500},
+			{codes.BadRequest, codes.Unauthorized, 5000},
+		} {
+			a.publish(coapnet.Response{Code: test.ran, Payload: letters(1, test.size)})
+			d := newDevice(t, address)
+			if d.ask(con(method, "state"), test.sent); d.received > 3*d.sent {
+				t.Errorf("%v: %d bytes drew %d", method, d.sent, d.received)
+			}
+		}
+	}
+}
+
+func TestUnverifiedAddressesLeaveHandlersToOthers(t *testing.T) {
+	a := newApp(nil)
+	_, address := serveLimited(t, a, coapnet.Options{Limits: coapnet.Limits{Requests: 2}, Timing: coapnet.Timing{AckTimeout: time.Hour}})
+	defer close(a.release)
+	for range 2 {
+		newDevice(t, address).send(con(codes.GET, "slow"))
+	}
+	d := newDevice(t, address)
+	echo := d.ask(con(codes.GET, "state"), codes.Unauthorized).text(message.Echo)
+	d.ask(con(codes.GET, "state", option(message.Echo, echo)), codes.Content)
+}

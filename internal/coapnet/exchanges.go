@@ -20,6 +20,7 @@ type exchangeKey struct {
 // exchange remembers a request so that its duplicates are not run (RFC 7252, Section 4.5).
 type exchange struct {
 	key       exchangeKey
+	total     *int // the count in [exchangeBytes] that it is part of
 	running   bool // the handler has not returned
 	separate  bool // an empty acknowledgement was sent
 	forgotten bool
@@ -27,6 +28,9 @@ type exchange struct {
 	expires   time.Time
 	next      *exchange
 }
+
+// exchangeBytes is what the exchanges of all peers hold.
+type exchangeBytes struct{ reads, writes int }
 
 // exchangeQueue lists exchanges, oldest first.
 type exchangeQueue struct {
@@ -53,45 +57,45 @@ func (q *exchangeQueue) pop() *exchange {
 	return e
 }
 
-// rememberLocked records a new request. Reads have their own queue, so that no
-// number of them makes the server forget a write.
+// rememberLocked records a new request. Reads have their own queue and total, so
+// that no number of them makes the server forget a write.
 func (s *Server) rememberLocked(p *peer, req *packet) *exchange {
-	queue := &p.writes
+	queue, total := &p.writes, &s.exchangeBytes.writes
 	if isSafe(req.code) {
-		queue = &p.reads
+		queue, total = &p.reads, &s.exchangeBytes.reads
 	}
-	for tries := queue.length; tries > 0 && s.crowdedLocked(queue); tries-- {
+	for tries := queue.length; tries > 0 && s.crowded(queue, *total); tries-- {
 		if old := queue.pop(); old.running {
 			queue.push(old)
 		} else {
 			s.forgetLocked(p, old)
 		}
 	}
-	e := &exchange{key: exchangeKey{req.id, req.token}, expires: p.heard.Add(s.timing.ExchangeLifetime)}
+	e := &exchange{key: exchangeKey{req.id, req.token}, total: total, expires: p.heard.Add(s.timing.ExchangeLifetime)}
 	if p.exchanges == nil {
 		p.exchanges = map[exchangeKey]*exchange{}
 	}
 	p.exchanges[e.key] = e
 	queue.push(e)
-	s.exchangeBytes += exchangeOverhead
+	*total += exchangeOverhead
 	return e
 }
 
-func (s *Server) crowdedLocked(queue *exchangeQueue) bool {
+func (s *Server) crowded(queue *exchangeQueue, total int) bool {
 	return queue.length >= s.limits.PeerExchanges ||
-		queue.length >= minExchanges && s.exchangeBytes > s.limits.ExchangeBytes
+		queue.length >= minExchanges && total > s.limits.ExchangeBytes
 }
 
 func (s *Server) setReplyLocked(e *exchange, reply []byte) {
 	if !e.forgotten {
-		s.exchangeBytes += len(reply) - len(e.reply)
+		*e.total += len(reply) - len(e.reply)
 	}
 	e.reply = reply
 }
 
 func (s *Server) forgetLocked(p *peer, e *exchange) {
 	e.forgotten = true
-	s.exchangeBytes -= exchangeOverhead + len(e.reply)
+	*e.total -= exchangeOverhead + len(e.reply)
 	if delete(p.exchanges, e.key); len(p.exchanges) == 0 && p.reads.length+p.writes.length == 0 {
 		p.exchanges = nil // a map never shrinks
 	}

@@ -67,8 +67,9 @@ func checkBooks(t *testing.T, s *Server) {
 	s.sources.Wait()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if got := s.stats; got.Observers != 0 || got.Transfers != 0 || got.TransferBytes != 0 || got.Running != 0 || got.Panics != 0 || s.exchangeBytes != 0 {
-		t.Fatalf("left over: %+v and %d bytes of exchanges", got, s.exchangeBytes)
+	if got := s.stats; got.Observers != 0 || got.Transfers != 0 || got.TransferBytes != 0 || got.Running != 0 || got.Panics != 0 ||
+		s.exchangeBytes != (exchangeBytes{}) || s.observerWeight != 0 || s.runningUnverified != 0 {
+		t.Fatalf("left over: %+v and %+v bytes of exchanges", got, s.exchangeBytes)
 	}
 }
 

@@ -101,24 +101,28 @@ func TestLibcoapTransfers(t *testing.T) {
 	})
 }
 
+func (l libcoap) observe(flags []string) {
+	want := letters(0, 1500)
+	l.app.set(want)
+	cmd, received := l.command("state", append(flags, "-s", "20")...)
+	if err := cmd.Start(); err != nil {
+		l.Fatal(err)
+	}
+	for n, size := range []int{10, 2500, 1100, 0} {
+		eventually(l, fmt.Sprintf("%v has notification %d", cmd.Args, n), func() bool { return bytes.Equal(received(), want) })
+		state := letters(uint64(n+1), size)
+		want = slices.Concat(want, state)
+		l.app.set(state)
+	}
+	_ = cmd.Process.Kill()
+	_ = cmd.Wait() // reports the kill
+}
+
 func TestLibcoapObserves(t *testing.T) {
 	t.Parallel()
 	eachLibcoap(t, func(l libcoap) {
 		for _, flags := range [][]string{{"-b", "16"}, {"-b", "64", "-m", "fetch", "-t", "60", "-e", "question"}, {"-b", "1024"}} {
-			want := letters(0, 1500)
-			l.app.set(want)
-			cmd, received := l.command("state", append(flags, "-s", "20")...)
-			if err := cmd.Start(); err != nil {
-				l.Fatal(err)
-			}
-			for n, size := range []int{10, 2500, 1100, 0} {
-				eventually(l, fmt.Sprintf("%v has notification %d", cmd.Args, n), func() bool { return bytes.Equal(received(), want) })
-				state := letters(uint64(n+1), size)
-				want = slices.Concat(want, state)
-				l.app.set(state)
-			}
-			_ = cmd.Process.Kill()
-			_ = cmd.Wait() // reports the kill
+			l.observe(flags)
 		}
 	})
 }
@@ -130,6 +134,15 @@ func TestLibcoapAnswersEcho(t *testing.T) {
 	for _, size := range []int{10, 3000} {
 		body := letters(1, size)
 		l.check(body, "echo", "-m", "post", "-f", writeFile(t, body))
+	}
+	for _, flags := range [][]string{{"-N"}, {"-b", "16"}, {"-m", "fetch", "-t", "60", "-e", "question"}} {
+		want := letters(2, 3000)
+		l.app.set(want)
+		cmd, received := l.command("state", flags...)
+		if log, err := cmd.CombinedOutput(); err != nil || !bytes.Equal(received(), want) {
+			t.Errorf("%v: %v; got %d bytes\n%.1000s", flags, err, len(received()), log)
+		}
+		l.observe(flags)
 	}
 }
 

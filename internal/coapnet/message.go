@@ -30,6 +30,7 @@ const (
 )
 
 func (t Transport) reliable() bool { return t == TCP || t == TLS }
+func (t Transport) secure() bool   { return t == DTLS || t == TLS }
 
 // Request is a whole request, however many blocks it takes. A [Handler] may keep
 // it but must not change it.
@@ -100,7 +101,8 @@ func (f HandlerFunc) ServeCoAP(ctx context.Context, req *Request) Response { ret
 // Success reports whether the code is of class 2.
 func (r Response) Success() bool { return isSuccess(r.Code) }
 
-func isSuccess(c codes.Code) bool  { return c>>5 == 2 }
-func isRequest(c codes.Code) bool  { return c != codes.Empty && c>>5 == 0 }
-func isResponse(c codes.Code) bool { return c>>5 == 2 || c>>5 == 4 || c>>5 == 5 }
-func isSafe(c codes.Code) bool     { return c == codes.GET || c == codes.FETCH }
+func isSuccess(c codes.Code) bool     { return c>>5 == 2 }
+func isClientError(c codes.Code) bool { return c>>5 == 4 }
+func isRequest(c codes.Code) bool     { return c != codes.Empty && c>>5 == 0 }
+func isResponse(c codes.Code) bool    { return c>>5 == 2 || c>>5 == 4 || c>>5 == 5 }
+func isSafe(c codes.Code) bool        { return c == codes.GET || c == codes.FETCH }

@@ -15,6 +15,10 @@ const (
 	// stallTimeouts is how many AckTimeouts a client may rest between two blocks
 	// of a notification before the next notification goes ahead.
 	stallTimeouts = 8
+
+	// A registration counts as one more observer for each weightUnit bytes of its
+	// payload, since the handler keeps something for every node that it names.
+	weightUnit = 256
 )
 
 // observer is one entry in the list of observers (RFC 7641, Section 4.1).
@@ -23,6 +27,7 @@ type observer struct {
 	token  token
 	source Source
 	shape  shape
+	weight int // against the limits on observers
 
 	download *download // the notification that the client is still fetching
 	stall    *time.Timer
@@ -33,14 +38,27 @@ type observer struct {
 }
 
 func (p *packet) registers() bool {
-	return isSafe(p.code) && p.observe == number{observeRegister, true}
+	return p.asksAboutObserving() && p.observe.value == observeRegister
+}
+
+// asksAboutObserving is false for a later block, where some clients repeat the
+// option: only a whole resource can be observed (RFC 7959, Section 2.6).
+func (p *packet) asksAboutObserving() bool {
+	return isSafe(p.code) && p.observe.present && p.observe.value <= observeDeregister && p.block2.num == 0
+}
+
+func (j *job) observerWeight() int {
+	if j.upload != nil {
+		return 1 + j.upload.size/weightUnit
+	}
+	return 1 + len(j.payload)/weightUnit
 }
 
 // updateObserversLocked ends the observation that j cancels or replaces, and
 // starts the one that it asks for. Without room, j is served as a plain request.
 func (s *Server) updateObserversLocked(j *job) {
 	p := j.peer
-	if !isSafe(j.code) || !j.observe.present || j.observe.value > observeDeregister {
+	if !j.asksAboutObserving() {
 		return
 	}
 	if old := p.observers[j.token]; old != nil {
@@ -49,17 +67,20 @@ func (s *Server) updateObserversLocked(j *job) {
 	if !j.registers() || p.unverified {
 		return
 	}
-	if len(p.observers) >= s.limits.PeerObservers || s.stats.Observers >= s.limits.Observers {
+	weight := j.observerWeight()
+	if p.observerWeight+weight > s.limits.PeerObservers || s.observerWeight+weight > s.limits.Observers {
 		s.stats.Refused++
 		return
 	}
 	if p.observers == nil {
 		p.observers = map[token]*observer{}
 	}
-	j.observer = &observer{peer: p, token: j.token, busy: true}
+	j.observer = &observer{peer: p, token: j.token, weight: weight, busy: true}
 	p.observers[j.token] = j.observer
 	s.peers.file(p)
 	s.stats.Observers++
+	s.observerWeight += weight
+	p.observerWeight += weight
 	s.sources.Add(1)
 }
 
@@ -93,6 +114,8 @@ func (s *Server) endLocked(o *observer) {
 	delete(o.peer.observers, o.token)
 	s.peers.file(o.peer)
 	s.stats.Observers--
+	s.observerWeight -= o.weight
+	o.peer.observerWeight -= o.weight
 	s.resumeLocked(o)
 	if !o.busy {
 		go s.retire(o)

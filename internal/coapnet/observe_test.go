@@ -256,3 +256,17 @@ func TestClientRefreshesWithoutRepeating(t *testing.T) {
 		t.Errorf("got %q and %q", first.Payload, second.Payload)
 	}
 }
+
+func TestLargeRegistrationCountsAsSeveral(t *testing.T) {
+	for _, limits := range []coapnet.Limits{{Observers: 5}, {PeerObservers: 5}} {
+		_, address := serveCalm(t, newApp(nil), coapnet.Options{Limits: limits})
+		d := newDevice(t, address)
+		observes := func(token string, value, size int) bool {
+			m := con(codes.FETCH, "state", number(message.Observe, value)).token(token).with(string(letters(1, size)))
+			return d.ask(m, codes.Content).number(message.Observe) >= 0
+		}
+		if !observes("a", 0, 1000) || observes("b", 0, 1000) || !observes("c", 0, 10) || observes("a", 1, 1000) || !observes("b", 0, 1000) {
+			t.Errorf("%+v: the wrong registrations were accepted", limits)
+		}
+	}
+}

@@ -24,6 +24,7 @@ type Options struct {
 type Limits struct {
 	Body              int // bytes in one request body; 64 MiB
 	Peers             int // UDP addresses, DTLS sessions and TCP connections together; 65,536
+	Sessions          int // those of the peers that use DTLS or TLS, which cost far more; 16,384
 	Handshakes        int // DTLS and TLS handshakes under way; 1,024
 	Requests          int // handlers running; 4,096
 	PeerRequests      int // requests of one peer being answered; 64
@@ -33,12 +34,13 @@ type Limits struct {
 	TransferBytes     int // held for all block-wise transfers; 8 times Body, at least 512 MiB
 	PeerTransferBytes int // held for those of one peer; a quarter of TransferBytes
 	PeerExchanges     int // reads, and as many writes, remembered per peer to detect duplicates; 1,024
-	ExchangeBytes     int // held for all remembered exchanges; 64 MiB
+	ExchangeBytes     int // held for all remembered reads, and as many for writes; 64 MiB
 }
 
 func (l Limits) withDefaults() Limits {
 	setDefault(&l.Body, 64<<20)
 	setDefault(&l.Peers, 1<<16)
+	setDefault(&l.Sessions, 1<<14)
 	setDefault(&l.Handshakes, 1024)
 	setDefault(&l.Requests, 4096)
 	setDefault(&l.PeerRequests, 64)

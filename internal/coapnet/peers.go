@@ -41,11 +41,12 @@ type peer struct {
 	transferBytes int
 	lingering     *download
 
-	observers map[token]*observer
-	woken     []*observer
-	notifying bool // a goroutine is working through woken
-	probing   bool
-	sequence  uint32 // the last Observe value
+	observers      map[token]*observer
+	observerWeight int
+	woken          []*observer
+	notifying      bool // a goroutine is working through woken
+	probing        bool
+	sequence       uint32 // the last Observe value
 }
 
 // peerTable holds the peers, and the order in which they are evicted.
@@ -54,8 +55,10 @@ type peerTable struct {
 	byRoute map[route]*peer // UDP only
 
 	// Longest silent first. Forged addresses cannot be verified, so a flood of
-	// them pushes out only each other.
-	unverified, verified list.List
+	// them pushes out only each other. A session costs its peer a handshake, so it goes last.
+	unverified, verified, secure list.List
+
+	sessions int // peers that use DTLS or TLS
 }
 
 // file moves p to the end of the queue that it now belongs in, if any.
@@ -65,6 +68,8 @@ func (t *peerTable) file(p *peer) {
 	case p.gone || len(p.observers) > 0:
 	case p.unverified:
 		queue = &t.unverified
+	case p.transport.secure():
+		queue = &t.secure
 	default:
 		queue = &t.verified
 	}
@@ -80,9 +85,9 @@ func (t *peerTable) file(p *peer) {
 	}
 }
 
-// victim returns the peer that is best to lose, or nil if all are in use.
-func (t *peerTable) victim() *peer {
-	for _, queue := range []*list.List{&t.unverified, &t.verified} {
+// victim returns the peer in queues that is best to lose, or nil if all are in use.
+func victim(queues []*list.List) *peer {
+	for _, queue := range queues {
 		for e := queue.Front(); e != nil; e = e.Next() {
 			if p := e.Value.(*peer); p.running == 0 {
 				return p
@@ -92,19 +97,33 @@ func (t *peerTable) victim() *peer {
 	return nil
 }
 
+// fullQueuesLocked returns the queues of which one must lose a peer before p fits.
+func (s *Server) fullQueuesLocked(p *peer) []*list.List {
+	switch t := &s.peers; {
+	case p.transport.secure() && t.sessions >= s.limits.Sessions:
+		return []*list.List{&t.secure}
+	case len(t.all) >= s.limits.Peers:
+		return []*list.List{&t.unverified, &t.verified, &t.secure}
+	}
+	return nil
+}
+
 // admitLocked adds p to the table if there is room, or room can be made.
 func (s *Server) admitLocked(p *peer) bool {
 	if s.closing {
 		return false
 	}
-	if len(s.peers.all) >= s.limits.Peers {
-		victim := s.peers.victim()
-		if victim == nil {
+	if full := s.fullQueuesLocked(p); full != nil {
+		old := victim(full)
+		if old == nil {
 			s.stats.Refused++
 			return false
 		}
 		s.stats.Evicted++
-		s.dropLocked(victim)
+		s.dropLocked(old)
+	}
+	if p.transport.secure() {
+		s.peers.sessions++
 	}
 	p.ids = newMessageIDs()
 	s.peers.all[p] = struct{}{}
@@ -150,6 +169,9 @@ func (s *Server) dropLocked(p *peer) {
 	}
 	p.gone = true
 	delete(s.peers.all, p)
+	if p.transport.secure() {
+		s.peers.sessions--
+	}
 	s.peers.file(p)
 	s.endAllLocked(p)
 	s.expireLocked(p, func(time.Time) bool { return true })

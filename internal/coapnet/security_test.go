@@ -190,3 +190,24 @@ func TestSilentHandshakeGivesUpItsPlace(t *testing.T) {
 	client := newClient(t, coapnet.DTLS, address, ca.admit(coapnet.DTLS, coapnet.ClientOptions{Timing: coaptest.Timing()}))
 	do(t, client, request(codes.GET, "echo", nil), codes.Content)
 }
+
+func TestSessionsHaveALimitOfTheirOwn(t *testing.T) {
+	ca, server := newAuthority(t), coapnet.NewServer(newApp(nil), coapnet.Options{Limits: coapnet.Limits{Peers: 4, Sessions: 2}})
+	for _, transport := range []coapnet.Transport{coapnet.DTLS, coapnet.TLS} {
+		address := listen(t, server, transport, anyPort, ca.credentials())
+		for range 2 {
+			do(t, newClient(t, transport, address, ca.admit(transport, coapnet.ClientOptions{})), request(codes.GET, "state", nil), codes.Content)
+		}
+	}
+	if got := server.Stats(); got.Peers != 2 || got.Evicted != 2 {
+		t.Errorf("stats = %+v", got)
+	}
+	address := listen(t, server, coapnet.UDP, anyPort, coapnet.Credentials{})
+	for range 5 {
+		do(t, newClient(t, coapnet.UDP, address, coapnet.ClientOptions{}), request(codes.GET, "state", nil), codes.Content)
+	}
+	before := server.Stats().Peers
+	if server.Disconnect(func(string) bool { return true }); before-server.Stats().Peers != 2 {
+		t.Error("plain peers pushed out a session")
+	}
+}

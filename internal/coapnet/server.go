@@ -44,13 +44,15 @@ type Server struct {
 
 	// mu guards what follows, and every peer, exchange, transfer and observer.
 	// It is never held while writing to a socket or calling a Handler or Source.
-	mu            sync.Mutex
-	closing       bool
-	sockets       map[io.Closer]struct{}
-	peers         peerTable
-	handshakes    []*handshake // oldest first
-	exchangeBytes int
-	stats         Stats
+	mu                sync.Mutex
+	closing           bool
+	sockets           map[io.Closer]struct{}
+	peers             peerTable
+	handshakes        []*handshake // oldest first
+	exchangeBytes     exchangeBytes
+	observerWeight    int
+	runningUnverified int
+	stats             Stats
 }
 
 // NewServer returns a server that has no socket yet.

@@ -219,3 +219,22 @@ func TestShutdownDeadlineCancelsHandlers(t *testing.T) {
 	}
 	eventually(t, "the handler returns", func() bool { return server.Stats().Running == 0 })
 }
+
+func TestDownloadsDoNotShortenTheMemoryOfWrites(t *testing.T) {
+	a := newApp(letters(1, 1000))
+	_, address := serveCalm(t, a, coapnet.Options{Limits: coapnet.Limits{ExchangeBytes: 8000}})
+	for range 10 {
+		newDevice(t, address).ask(con(codes.GET, "state"), codes.Content)
+	}
+	d := newDevice(t, address)
+	first := d.send(con(codes.POST, "echo"))
+	d.read()
+	for range 10 {
+		d.ask(con(codes.POST, "echo"), codes.Content)
+	}
+	runs := a.runs.Load()
+	d.write(first.bytes())
+	if d.read(); a.runs.Load() != runs {
+		t.Error("a late duplicate ran again")
+	}
+}
