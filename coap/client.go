@@ -76,7 +76,7 @@ func NewClient(rawURL string, model *schema.Model, options ClientOptions) (*Clie
 	}
 	u.Path, u.RawPath = "", ""
 	c.transport, err = coapnet.NewClient(u.String(), coapnet.ClientOptions{
-		Timing: options.Timing, BlockSize: options.BlockSize, MaxBody: options.MaxBody,
+		Timing: options.Timing.transport(), BlockSize: options.BlockSize, MaxBody: options.MaxBody,
 		PSKIdentity: options.PSKIdentity, PSK: options.PSK,
 		Certificate: options.Certificate, RootCAs: options.RootCAs, ServerName: options.ServerName,
 	})

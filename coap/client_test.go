@@ -96,7 +96,7 @@ func TestClientTellsFailuresApart(t *testing.T) {
 
 func TestLossyLink(t *testing.T) {
 	const edits = 1000
-	f := newFixtureWith(t, "{}", datastore.Options{}, Options{Timing: coaptest.Timing()})
+	f := newFixtureWith(t, "{}", datastore.Options{}, Options{Timing: quickTiming()})
 	_, udp, _ := f.listen()
 	other := f.client("coap://"+udp, ClientOptions{})
 
@@ -112,7 +112,7 @@ func TestLossyLink(t *testing.T) {
 	}
 	_, counted, _ := f.listen()
 	relay := coaptest.NewRelay(t, counted, coaptest.Lossy(3))
-	client := f.client("coap://"+relay.Addr(), ClientOptions{Timing: coaptest.Timing()})
+	client := f.client("coap://"+relay.Addr(), ClientOptions{Timing: quickTiming()})
 
 	ctx, stop := context.WithCancel(t.Context())
 	var writer sync.WaitGroup

@@ -18,6 +18,7 @@ import (
 	"github.com/yanggate/yanggate/datastore"
 	"github.com/yanggate/yanggate/internal/apipath"
 	"github.com/yanggate/yanggate/internal/coapnet"
+	"github.com/yanggate/yanggate/internal/coapnet/coaptest"
 	"github.com/yanggate/yanggate/internal/testmodel"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
@@ -221,4 +222,10 @@ func (f *fixture) client(url string, options ClientOptions) *Client {
 func (f *fixture) connect() *Client {
 	_, udp, _ := f.listen()
 	return f.client("coap://"+udp, ClientOptions{})
+}
+
+// quickTiming suits both ends of a lossy relay.
+func quickTiming() Timing {
+	timing := coaptest.Timing()
+	return Timing{AckTimeout: timing.AckTimeout, MaxRetransmit: timing.MaxRetransmit}
 }

@@ -101,9 +101,9 @@ func TestObserverWithoutRoomGetsAPlainReply(t *testing.T) {
 // and returns what an observer behind a lossy link saw of them.
 func watchPairs(t *testing.T) (seen [][2]uint64) {
 	const last = 200
-	f := newFixtureWith(t, "{}", datastore.Options{}, Options{Timing: coaptest.Timing()})
+	f := newFixtureWith(t, "{}", datastore.Options{}, Options{Timing: quickTiming()})
 	_, udp, _ := f.listen()
-	client := f.client("coap://"+coaptest.NewRelay(t, udp, coaptest.Lossy(1)).Addr(), ClientOptions{Timing: coaptest.Timing()})
+	client := f.client("coap://"+coaptest.NewRelay(t, udp, coaptest.Lossy(1)).Addr(), ClientOptions{Timing: quickTiming()})
 	var writer sync.WaitGroup
 	defer writer.Wait()
 	progress := make(chan struct{}, last+1)
@@ -212,9 +212,9 @@ func TestEventWithoutSIDEndsOnlyTheObservationsThatNeedIt(t *testing.T) {
 
 func TestListenerGetsEveryEventOnceOverALossyLink(t *testing.T) {
 	const total = 500
-	f := newFixtureWith(t, "{}", datastore.Options{}, Options{Timing: coaptest.Timing()})
+	f := newFixtureWith(t, "{}", datastore.Options{}, Options{Timing: quickTiming()})
 	_, udp, _ := f.listen()
-	client := f.client("coap://"+coaptest.NewRelay(t, udp, coaptest.Lossy(2)).Addr(), ClientOptions{Timing: coaptest.Timing()})
+	client := f.client("coap://"+coaptest.NewRelay(t, udp, coaptest.Lossy(2)).Addr(), ClientOptions{Timing: quickTiming()})
 	sent, received := 0, 0
 	err := client.Listen(t.Context(), nil, func(events Events) error {
 		for _, event := range events.Instances {

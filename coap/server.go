@@ -12,20 +12,6 @@ import (
 	"github.com/yanggate/yanggate/internal/coapnet"
 )
 
-type (
-	// Limits bound what peers can make a [Server] hold: Body in bytes, Peers,
-	// Handshakes, Observers and more. A zero field takes its default.
-	Limits = coapnet.Limits
-	// Timing holds timers such as AckTimeout and MaxRetransmit (RFC 7252, Section
-	// 4.8). A zero field takes its default.
-	Timing = coapnet.Timing
-	// Credentials secure a listener. Its functions PSK, Certificate and ClientCAs
-	// are asked at each handshake.
-	Credentials = coapnet.Credentials
-	// Stats are a server's gauges and counters.
-	Stats = coapnet.Stats
-)
-
 // ErrServerClosed is what the Serve methods return after [Server.Shutdown].
 var ErrServerClosed = coapnet.ErrServerClosed
 
@@ -69,7 +55,7 @@ func NewServer(store *datastore.Store, options Options) (*Server, error) {
 		return nil, err
 	}
 	return &Server{transport: coapnet.NewServer(h, coapnet.Options{
-		Limits: options.Limits, Timing: options.Timing, NoEcho: options.NoEcho, Logger: options.Logger,
+		Limits: options.Limits.transport(), Timing: options.Timing.transport(), NoEcho: options.NoEcho, Logger: options.Logger,
 	})}, nil
 }
 
@@ -78,7 +64,7 @@ func (s *Server) ServeUDP(socket *net.UDPConn) error { return s.transport.ServeU
 
 // ServeDTLS serves coaps:// until [Server.Shutdown], and closes socket.
 func (s *Server) ServeDTLS(socket *net.UDPConn, credentials Credentials) error {
-	return s.transport.ServeDTLS(socket, credentials)
+	return s.transport.ServeDTLS(socket, coapnet.Credentials(credentials))
 }
 
 // ServeTCP serves coap+tcp:// until [Server.Shutdown], and closes listener.
@@ -86,7 +72,7 @@ func (s *Server) ServeTCP(listener net.Listener) error { return s.transport.Serv
 
 // ServeTLS serves coaps+tcp:// until [Server.Shutdown], and closes listener.
 func (s *Server) ServeTLS(listener net.Listener, credentials Credentials) error {
-	return s.transport.ServeTLS(listener, credentials)
+	return s.transport.ServeTLS(listener, coapnet.Credentials(credentials))
 }
 
 // Shutdown stops the server, and waits for requests under way until ctx ends.
@@ -96,4 +82,4 @@ func (s *Server) Shutdown(ctx context.Context) error { return s.transport.Shutdo
 func (s *Server) Disconnect(revoked func(user string) bool) { s.transport.Disconnect(revoked) }
 
 // Stats returns the server's gauges and counters.
-func (s *Server) Stats() Stats { return s.transport.Stats() }
+func (s *Server) Stats() Stats { return Stats(s.transport.Stats()) }

@@ -25,7 +25,8 @@ func (s *Server) setUpCoAP(context.Context) error {
 	s.coap, err = coap.NewServer(s.store, coap.Options{
 		Formats: formats, Lenient: s.config.Lenient, MaxDepth: s.limits.Nesting, NoEcho: tuning.NoEcho, Logger: s.sparing,
 		Limits: coap.Limits{
-			Body: s.limits.Body, Peers: s.limits.Peers, Handshakes: s.limits.Handshakes, Observers: s.limits.Subscribers,
+			Body: s.limits.Body, Peers: s.limits.Peers, Sessions: s.limits.Sessions,
+			Handshakes: s.limits.Handshakes, Observers: s.limits.Subscribers,
 		},
 		Timing: coap.Timing{
 			AckTimeout: tuning.AckTimeout, MaxRetransmit: tuning.MaxRetransmit,

@@ -119,6 +119,7 @@ type Limits struct {
 	Connections           int           `key:"connections"`
 	ConnectionsPerAddress int           `key:"connections-per-address"`
 	Peers                 int           `key:"peers"`
+	Sessions              int           `key:"sessions"`
 	Handshakes            int           `key:"handshakes"`
 	Subscribers           int           `key:"subscribers"`
 	Subscriptions         int           `key:"subscriptions"`
