@@ -39,6 +39,9 @@ func NewRoot(model *schema.Model) Node { return NewEmpty(schema.Step{Node: model
 // list entry, anydata, input, output or notification. Empty lists are left out.
 // The slice is copied. The path of a refusal, an [*Error], starts below the node.
 func NewBranch(s *schema.Node, children ...Node) (Node, error) {
+	if s == nil || s.Type != nil {
+		return Node{}, Errorf(BadElement, nil, "%v cannot have children", s)
+	}
 	b := newBody(len(children))
 	own := b.children
 	sorted := true
@@ -109,7 +112,22 @@ func checkChild(parent *schema.Node, child Node) error {
 	if s.HasEntries() && !child.IsList() {
 		return Errorf(BadElement, nil, "an entry of %s stands outside its %s", s.Name, s.Kind)
 	}
+	if child.hasWrongContent() {
+		return wrongContent(nil, s)
+	}
 	return nil
+}
+
+// hasWrongContent finds a leaf without a value, and a value on any other node.
+func (n Node) hasWrongContent() bool {
+	return (n.schema.Type == nil) != n.value.IsZero() && !n.IsList()
+}
+
+func wrongContent(path schema.Path, s *schema.Node) error {
+	if s.Type == nil {
+		return Errorf(InvalidValue, path, "%s %s cannot have a value", s.Kind, s.Name)
+	}
+	return Errorf(InvalidValue, path, "%s %s needs a value", s.Kind, s.Name)
 }
 
 func sortChildren(parent *schema.Node, children []Node) error {
@@ -163,8 +181,11 @@ func rivalOf(s *schema.Node, siblings []Node) *schema.Node {
 // NewList returns a list or leaf-list that keeps entries in the order given. The
 // slice is copied. The path of a refusal, an [*Error], starts with the entry.
 func NewList(s *schema.Node, entries ...Node) (Node, error) {
+	if s == nil || !s.HasEntries() {
+		return Node{}, Errorf(BadElement, nil, "%v is not a list or leaf-list", s)
+	}
 	for i := range entries {
-		if entries[i].schema != s || entries[i].IsList() {
+		if entries[i].schema != s || entries[i].IsList() || entries[i].hasWrongContent() {
 			return Node{}, Errorf(BadElement, schema.Path{{Node: s}}, "item %d is not an entry of %s", i+1, s.Name)
 		}
 	}
@@ -175,9 +196,10 @@ func NewList(s *schema.Node, entries ...Node) (Node, error) {
 	return list, nil
 }
 
-// WithAnnotations returns n, which is not a whole list, with other metadata.
+// WithAnnotations returns n with other metadata. A root or a whole list has no
+// place for any, and is returned as it is.
 func (n Node) WithAnnotations(annotations ...Annotation) Node {
-	if len(annotations) == 0 && n.Annotations() == nil {
+	if len(annotations) == 0 && n.Annotations() == nil || n.schema == nil || n.schema.Kind == schema.Root || n.IsList() {
 		return n
 	}
 	if len(annotations) == 0 && !n.value.IsZero() {

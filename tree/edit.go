@@ -21,12 +21,15 @@ func (n Node) Put(path schema.Path, node Node) (Node, error) {
 
 // checkEditPath refuses a path that does not go down from n one instance at a time.
 func (n Node) checkEditPath(path schema.Path) error {
+	if n.schema == nil || len(path) > 0 && n.IsList() {
+		return Errorf(InvalidValue, nil, "an edit must start at a node that exists and is not a whole list")
+	}
 	parent := n.schema
 	for i, step := range path {
 		s := step.Node
 		switch {
-		case s.Parent != parent || s.Index < 0:
-			return Errorf(UnknownElement, path[:i], "%s is not a data node here", s)
+		case s == nil || s.Parent != parent || s.Index < 0:
+			return Errorf(UnknownElement, path[:i], "%v is not a data node here", s)
 		case step.Position > 0:
 			return Errorf(InvalidValue, path[:i+1], "an entry without keys cannot be edited alone; replace all of %s", s.Name)
 		case step.IsEntry() && len(step.Keys) != len(s.KeyLeaves()), step.IsWholeList() && i < len(path)-1:
@@ -47,6 +50,8 @@ func (n Node) checkPlace(path schema.Path, node Node) error {
 		return Errorf(InvalidValue, path, "the data is not an instance of %s", step.Node)
 	case node.IsList() != step.IsWholeList():
 		return Errorf(InvalidValue, path, "one entry and a whole %s cannot stand for each other", step.Node.Kind)
+	case node.hasWrongContent():
+		return wrongContent(path, step.Node)
 	case step.IsEntry() && !node.hasKeys(step.Keys):
 		return Errorf(InvalidValue, path, "the data is for another entry, %s", schema.Path{node.Step()})
 	case step.Node.IsKey() && len(path) > 1 && !node.value.Equal(path[len(path)-2].Keys[step.Node.Index]):
@@ -113,11 +118,11 @@ func (n Node) withChildren(children []Node) Node {
 // Delete returns n without what path leads to, which need not exist. The empty
 // path removes all of n's children. A refusal is an [*Error].
 func (n Node) Delete(path schema.Path) (Node, error) {
-	if len(path) == 0 {
-		return NewEmpty(n.Step()), nil
-	}
 	if err := n.checkEditPath(path); err != nil {
 		return Node{}, err
+	}
+	if len(path) == 0 {
+		return NewEmpty(n.Step()), nil
 	}
 	step := path.Last()
 	if step.Node.IsKey() {

@@ -71,6 +71,7 @@ func (n Node) Entries() iter.Seq[Node] { return n.EntriesFrom(0) }
 // EntriesFrom is like [Node.Entries], but skips the first entries in O(log n).
 func (n Node) EntriesFrom(index int) iter.Seq[Node] {
 	return func(yield func(Node) bool) {
+		index := max(index, 0)
 		if long := n.long(); long != nil {
 			for _, stored := range long.entries.From(index) {
 				if !yield(unbox(n.schema, stored)) {
@@ -118,6 +119,9 @@ func (n Node) IndexOf(keys ...schema.Value) int {
 func (n Node) locate(keys []schema.Value) (uint64, Node) {
 	if long := n.long(); long != nil {
 		return long.locate(n.schema, keys)
+	}
+	if !n.IsList() {
+		return 0, Node{}
 	}
 	if i := indexOfKeys(n.Children(), keys); i >= 0 {
 		return uint64(i), n.body.children[i]

@@ -21,9 +21,10 @@ func (n Node) merge(other Node, keep bool) Node {
 		return n
 	case !n.Exists():
 		return other
-	case other.isAtomic() && keep:
-		return n
-	case other.isAtomic():
+	case other.isAtomic() || n.schema != other.schema || n.IsList() != other.IsList():
+		if keep {
+			return n
+		}
 		return other
 	case other.IsList():
 		return n.mergeEntries(other, keep)

@@ -99,6 +99,9 @@ func (n Node) Children() []Node {
 
 // Child returns the instance of s below n: for a list or leaf-list, all of it.
 func (n Node) Child(s *schema.Node) Node {
+	if s == nil {
+		return Node{}
+	}
 	if i, found := n.childIndex(s); found {
 		return n.body.children[i]
 	}
@@ -141,7 +144,7 @@ func (n Node) Find(path schema.Path) Node {
 // Step returns the step that selects n from its parent. For an entry of a
 // keyless list, the caller has to add the position.
 func (n Node) Step() schema.Step {
-	if n.IsList() {
+	if n.schema == nil || n.IsList() {
 		return schema.Step{Node: n.schema}
 	}
 	return schema.Step{Node: n.schema, Keys: n.appendKeys(nil)}
