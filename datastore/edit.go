@@ -73,7 +73,8 @@ func isAbsent(node tree.Node) bool {
 func remove(root tree.Node, path schema.Path) (tree.Node, error) {
 	next, err := root.Delete(path)
 	for err == nil && next != root && len(path) > 1 {
-		if path = path.Parent(); !next.Find(path).IsVoid() {
+		path = path.Parent()
+		if parent := next.Find(path); len(parent.Children()) > 0 || parent.Annotations() != nil || !parent.IsVoid() {
 			break
 		}
 		next, err = next.Delete(path)

@@ -3,6 +3,7 @@ package datastore
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"go.uber.org/zap"
 
@@ -56,6 +57,25 @@ func notFound(path schema.Path) *tree.Error {
 
 func stateError(path schema.Path) *tree.Error {
 	return tree.Errorf(tree.InvalidValue, path, "%s is state (config false), not configuration, and %w", describe(path), ErrReadOnly)
+}
+
+// checkPath refuses a path that is not one of the store's model, which a program
+// may have put together by hand.
+func (s *Store) checkPath(path schema.Path) error {
+	parent := s.model.Root
+	for i, step := range path {
+		node := step.Node
+		switch {
+		case node == nil || node.Parent != parent:
+			return tree.Errorf(tree.InvalidValue, path[:i], "the path goes on to %v, which is not below this node of the store's model", node)
+		case step.IsWholeList() && i < len(path)-1,
+			len(step.Keys) > 0 && (len(step.Keys) != len(node.KeyLeaves()) || slices.ContainsFunc(step.Keys, schema.Value.IsZero)),
+			step.Position != 0 && (step.Position < 0 || !node.HasEntries() || node.Keyed()):
+			return tree.Errorf(tree.InvalidValue, path[:i], "the path does not select one instance of %s %s, which has %d keys", node.Kind, node.Name, len(node.KeyLeaves()))
+		}
+		parent = node
+	}
+	return nil
 }
 
 // callSafely makes a panic in the embedding program's code cost one request.

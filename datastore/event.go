@@ -31,6 +31,9 @@ type Subscription interface {
 // Notify validates a notification and hands it to subscribers. Content may be the
 // zero Node. Under access control the caller needs create access to it.
 func (s *Store) Notify(ctx context.Context, caller Caller, path schema.Path, content tree.Node) error {
+	if err := s.checkPath(path); err != nil {
+		return err
+	}
 	notification := path.Target(s.model)
 	if notification.Kind != schema.Notification {
 		return tree.Errorf(tree.InvalidValue, path, "%s is not a notification", describe(path))
@@ -60,7 +63,7 @@ func (s *Store) Subscribe(caller Caller, since time.Time, wake func()) (Subscrip
 	if err := s.admitSubscriber(); err != nil {
 		return nil, err
 	}
-	return &subscription{store: s, caller: caller, since: since, reader: s.events.Follow(!since.IsZero(), wake)}, nil
+	return &subscription{store: s, caller: caller, since: since, reader: s.events.Follow(!since.IsZero(), s.safeWake(wake))}, nil
 }
 
 type subscription struct {

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/yanggate/yanggate/internal/nacm"
 	"github.com/yanggate/yanggate/internal/view"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
@@ -69,6 +70,9 @@ type provider struct {
 // Provide has provide asked whenever the state at path is read. What it returns
 // is laid over reported state. It wakes no watcher; use [Store.Report] for that.
 func (s *Store) Provide(path schema.Path, provide Provider) error {
+	if err := s.checkPath(path); err != nil {
+		return err
+	}
 	if !path.Target(s.model).HasState {
 		return fmt.Errorf("%s holds no state", path)
 	}
@@ -79,13 +83,13 @@ func (s *Store) Provide(path schema.Path, provide Provider) error {
 }
 
 // askProviders returns a root, or the zero Node if no provider has anything for wanted.
-func (s *Store) askProviders(ctx context.Context, wanted schema.Path) (tree.Node, error) {
+func (s *Store) askProviders(ctx context.Context, rules *nacm.Rules, wanted schema.Path) (tree.Node, error) {
 	s.hooks.mu.RLock()
 	providers := s.hooks.providers
 	s.hooks.mu.RUnlock()
 	var all tree.Node
 	for _, p := range providers {
-		if !wanted.Target(s.model).HasState || !p.path.Contains(wanted) && !wanted.Contains(p.path) {
+		if !wanted.Target(s.model).HasState || !p.path.Contains(wanted) && !wanted.Contains(p.path) || !rules.CanRead(p.path) {
 			continue
 		}
 		err := s.callSafely("a state provider", func() error {

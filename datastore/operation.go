@@ -52,6 +52,9 @@ func (s *Store) Call(ctx context.Context, caller Caller, path schema.Path, input
 }
 
 func (s *Store) call(ctx context.Context, caller Caller, path schema.Path, input tree.Node) (tree.Node, error) {
+	if err := s.checkPath(path); err != nil {
+		return tree.Node{}, err
+	}
 	operation := path.Target(s.model)
 	if !isOperation(operation) {
 		return tree.Node{}, tree.Errorf(tree.InvalidValue, path, "%s is not an rpc or an action", describe(path))

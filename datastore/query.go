@@ -122,7 +122,7 @@ func (f Fields) pick(node tree.Node, depth int) tree.Node {
 		if !selected {
 			return tree.Node{}
 		}
-		if picked := below.pick(child, depth); below == nil || !picked.IsVoid() {
+		if picked := below.pick(child, depth); below == nil || !picked.IsVoid() || len(picked.Children()) > 0 {
 			return picked
 		}
 		return tree.Node{}

@@ -2,7 +2,9 @@ package datastore
 
 import (
 	"context"
+	"slices"
 
+	"github.com/yanggate/yanggate/internal/nacm"
 	"github.com/yanggate/yanggate/internal/view"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
@@ -16,62 +18,68 @@ func (s *Store) Report(ctx context.Context, caller Caller, txn Transaction) (Rec
 	if err := ctx.Err(); err != nil {
 		return Receipt{}, err
 	}
-	receipt, changes, err := s.applyReport(caller, txn)
+	err := s.checkTransaction(txn, refuseConfig)
+	var done appliedReport
+	if err == nil {
+		done, err = s.applyReport(caller, txn)
+	}
 	if err != nil {
 		s.countRefusal(err)
 		return Receipt{}, err
 	}
 	s.counters.reports.Add(1)
-	s.watches.wake(changes)
-	return receipt, nil
+	s.watches.wake(done.changes)
+	return Receipt{
+		Created: !done.before.Find(txn.Target).Exists(),
+		Version: Version{Config: done.rules.Filter(txn.Target, done.after.Find(txn.Target))},
+	}, nil
 }
 
-func (s *Store) applyReport(caller Caller, txn Transaction) (Receipt, []tree.Change, error) {
-	edits := make([]Edit, len(txn.Edits))
-	for i, edit := range txn.Edits {
-		var err error
-		if edits[i], err = asReport(edit); err != nil {
-			return Receipt{}, nil, &EditError{Index: i, Err: err}
-		}
+type appliedReport struct {
+	before, after tree.Node
+	changes       []tree.Change
+	rules         *nacm.Rules
+}
+
+func (s *Store) applyReport(caller Caller, txn Transaction) (appliedReport, error) {
+	txn.Edits = slices.Clone(txn.Edits)
+	for i := range txn.Edits {
+		txn.Edits[i].Node = stateOf(txn.Edits[i].Node)
 	}
-	txn.Edits = edits
 
 	s.publishing.Lock()
 	defer s.publishing.Unlock()
 	old := s.current.Load()
 	rules, err := s.rulesFor(old.policy, caller)
 	if err != nil {
-		return Receipt{}, nil, err
+		return appliedReport{}, err
 	}
 	rules = rules.ForState()
 	state, err := s.applyTransaction(old.State, old.times, rules, txn)
 	if err != nil {
-		return Receipt{}, nil, err
+		return appliedReport{}, err
 	}
-	for _, edit := range edits {
+	for _, edit := range txn.Edits {
 		state = withoutBareAncestors(state, edit.Path)
 	}
 	changes := tree.Diff(old.State, state)
-	if err := rules.CheckChanges(state, changes); err != nil {
-		return Receipt{}, nil, err
+	if err := rules.CheckChanges(old.State, state, changes); err != nil {
+		return appliedReport{}, err
 	}
 	if len(changes) > 0 {
 		s.current.Store(&revision{Trees: old.With(old.Config, state, nil, changes), times: old.times, policy: old.policy})
 	}
-	return Receipt{
-		Created: !old.State.Find(txn.Target).Exists(),
-		Version: Version{Config: rules.Filter(txn.Target, state.Find(txn.Target))},
-	}, changes, nil
+	return appliedReport{before: old.State, after: state, changes: changes, rules: rules}, nil
 }
 
-// asReport refuses what is not the reporter's to write, and drops entries without state.
-func asReport(edit Edit) (Edit, error) {
+// refuseConfig refuses what is not the reporter's to write.
+func refuseConfig(edit Edit) error {
 	path, found := view.FindConfig(edit.Path, edit.Node)
 	if len(edit.Path) > 0 && !edit.Path.Last().Node.HasState {
 		path, found = edit.Path, true
 	}
 	if found {
-		return edit, tree.Errorf(tree.InvalidValue, path, "%s is configuration, not state, and %w", describe(path), ErrReadOnly)
+		return tree.Errorf(tree.InvalidValue, path, "%s is configuration, not state, and %w", describe(path), ErrReadOnly)
 	}
 	tops := edit.Path[:min(len(edit.Path), 1)].Append()
 	if len(edit.Path) == 0 {
@@ -81,15 +89,18 @@ func asReport(edit Edit) (Edit, error) {
 	}
 	for _, top := range tops {
 		if isOwnModule(top.Node.Module.Name) {
-			return edit, tree.Errorf(tree.InvalidValue, schema.Path{top}, "%s is the gateway's own state and %w", top.Node.QName, ErrReadOnly)
+			return tree.Errorf(tree.InvalidValue, schema.Path{top}, "%s is the gateway's own state and %w", top.Node.QName, ErrReadOnly)
 		}
 	}
-	if state := view.State(edit.Node); state.Exists() {
-		edit.Node = state
-	} else if edit.Node.Exists() {
-		edit.Node = tree.NewEmpty(edit.Node.Step())
+	return nil
+}
+
+// stateOf drops the entries without state that are inside node.
+func stateOf(node tree.Node) tree.Node {
+	if state := view.State(node); state.Exists() || !node.Exists() {
+		return state
 	}
-	return edit, nil
+	return tree.NewEmpty(node.Step())
 }
 
 // isOwnModule reports whether a module describes the gateway itself, so that
@@ -106,10 +117,14 @@ func isOwnModule(name string) bool {
 // withoutBareAncestors drops configuration nodes on path that lead to no state.
 func withoutBareAncestors(state tree.Node, path schema.Path) tree.Node {
 	for ; len(path) > 0; path = path.Parent() {
-		if node := state.Find(path); node.Exists() && (node.Schema().State || !view.IsBare(node)) {
+		node := state.Find(path)
+		if !node.Exists() {
+			continue
+		}
+		if node.Schema().State || !view.IsBare(node) {
 			break
 		}
-		state, _ = state.Delete(path) // an edit at path has passed, so this one does
+		state, _ = state.Delete(path) // it exists and is no key, as keys of state are state
 	}
 	return state
 }

@@ -42,6 +42,9 @@ func (s Snapshot) Read(ctx context.Context, q Query) (Result, error) {
 	if s.denied != nil {
 		return Result{}, s.denied
 	}
+	if err := s.store.checkPath(q.Path); err != nil {
+		return Result{}, err
+	}
 	if !s.rules.CanRead(q.Path) {
 		return Result{}, notFound(q.Path)
 	}
@@ -69,7 +72,7 @@ func (s Snapshot) trees(ctx context.Context, q Query) (view.Trees, error) {
 	if q.Content == ConfigOnly {
 		return trees, nil
 	}
-	provided, err := s.store.askProviders(ctx, q.Path)
+	provided, err := s.store.askProviders(ctx, s.rules, q.Path)
 	if err != nil {
 		return trees, err
 	}
@@ -77,8 +80,7 @@ func (s Snapshot) trees(ctx context.Context, q Query) (view.Trees, error) {
 		provided = provided.Merge(q.Extra)
 	}
 	if provided.Exists() {
-		trees.State = trees.State.Merge(provided)
-		trees.All = trees.All.Merge(provided)
+		trees = trees.Over(provided)
 	}
 	return trees, nil
 }
@@ -143,10 +145,7 @@ func (s Snapshot) page(trees view.Trees, q Query) (Result, error) {
 		})
 		result.Next, result.Previous = keysOf(result.Next), keysOf(result.Previous)
 	}
-	result.Version.Config = view.Config(result.Node)
-	if s.rules.ReadsAll(q.Path) {
-		result.Version.Modified = s.revision.times.of(q.Path)
-	}
+	result.Version = Version{Config: view.Config(result.Node), Modified: s.revision.times.visibleTo(s.rules, q.Path)}
 	return result, nil
 }
 

@@ -41,6 +41,8 @@ type Stored struct {
 // ErrConflict is what [Storage.Save] returns when another process saved first.
 var ErrConflict = errors.New("another replica wrote first")
 
+var errInvalidHere = errors.New("another replica stored configuration that is invalid here")
+
 func (h head) stored() Stored { return Stored{Config: h.config, Revision: h.revision} }
 
 // loadHead takes the stored configuration, or stores seed if there is none.
@@ -102,8 +104,8 @@ func (s *Store) catchUp() error {
 		return err
 	}
 	next, err := s.validated(base, stored.Config)
-	if err != nil {
-		return fmt.Errorf("another replica stored configuration that is invalid here: %w", err)
+	if s.stuck.Store(err != nil); err != nil {
+		return fmt.Errorf("%w: %w", errInvalidHere, err)
 	}
 	now, changes := time.Now(), tree.Diff(base.config, next.config)
 	next.revision, next.times = stored.Revision, base.times.with(changes, now)

@@ -70,6 +70,7 @@ type Store struct {
 	events   *eventlog.Log[Event]
 	notifier sync.Mutex // keeps the log in the order of its times
 	counters counters
+	stuck    atomic.Bool // the newest stored configuration is invalid here
 
 	life       context.Context // ends with Close
 	stop       context.CancelFunc
@@ -128,7 +129,8 @@ func Open(ctx context.Context, model *schema.Model, options Options) (*Store, er
 	return s, nil
 }
 
-// Close refuses further transactions, and waits for the one under way and for followers.
+// Close refuses further transactions, and waits for the one under way and for
+// followers, so neither a follower nor a guard may call it.
 func (s *Store) Close() {
 	s.stop()
 	s.writer.turn <- struct{}{}
@@ -146,6 +148,9 @@ func (s *Store) Ready(ctx context.Context) error {
 	}
 	if s.options.Storage == nil {
 		return nil
+	}
+	if s.stuck.Load() {
+		return errInvalidHere
 	}
 	return s.options.Storage.Ready(ctx)
 }

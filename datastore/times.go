@@ -1,9 +1,11 @@
 package datastore
 
 import (
+	"slices"
 	"time"
 
 	"github.com/yanggate/yanggate/internal/btree"
+	"github.com/yanggate/yanggate/internal/nacm"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
 )
@@ -39,11 +41,19 @@ func timed(step schema.Step) bool {
 	return step.Node.Kind == schema.Container || step.Node.Kind == schema.List && step.IsEntry()
 }
 
+// visibleTo returns the time of path, unless a change to hidden data could move it.
+func (t *changeTimes) visibleTo(rules *nacm.Rules, path schema.Path) time.Time {
+	if i := slices.IndexFunc(path, func(step schema.Step) bool { return !timed(step) }); i >= 0 {
+		path = path[:i]
+	}
+	if !rules.ReadsAll(path) {
+		return time.Time{}
+	}
+	return t.of(path)
+}
+
 func (t *changeTimes) of(path schema.Path) time.Time {
 	for _, step := range path {
-		if !timed(step) {
-			break
-		}
 		below, found := t.below.Get(stepKey(step))
 		if !found {
 			return time.Unix(t.written, 0)
@@ -85,7 +95,8 @@ func (t *changeTimes) touch(path schema.Path, exists bool, stamp int64) *changeT
 		if !found {
 			child = &changeTimes{written: t.written}
 		}
-		if len(path) == 1 && !exists {
+		// A container keeps its time, since defaults may now stand in it.
+		if len(path) == 1 && !exists && path[0].IsEntry() {
 			next.below = t.below.Delete(key)
 		} else if touched := child.touch(path[1:], exists, stamp); touched != child {
 			next.below = t.below.Set(key, touched)

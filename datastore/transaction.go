@@ -1,6 +1,7 @@
 package datastore
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -21,7 +22,8 @@ type Transaction struct {
 	// A non-presence container exists wherever its parent does.
 	MustExist bool
 	// Check, if set, sees Target just before the edits, while no other writer
-	// runs, and its error is returned as it is. It may be called more than once.
+	// runs, and its error is returned as it is. It may be called more than once,
+	// and must not call [Store.Commit] or [Store.Report].
 	Check func(Version) error
 }
 
@@ -41,11 +43,9 @@ type Receipt struct {
 // valid, stored and visible to readers. After an error nothing has changed, except
 // that with [ErrUnavailable] a replicated [Storage] may have taken it after all.
 func (s *Store) Commit(ctx context.Context, caller Caller, txn Transaction) (Receipt, error) {
-	for i, edit := range txn.Edits {
-		if err := refuseState(edit); err != nil {
-			s.counters.refusals.Add(1)
-			return Receipt{}, &EditError{Index: i, Err: err}
-		}
+	if err := s.checkTransaction(txn, refuseState); err != nil {
+		s.countRefusal(err)
+		return Receipt{}, err
 	}
 	request := &request{ctx: ctx, caller: caller, txn: txn}
 	s.submit(request)
@@ -53,7 +53,23 @@ func (s *Store) Commit(ctx context.Context, caller Caller, txn Transaction) (Rec
 		s.countRefusal(request.err)
 		return Receipt{}, request.err
 	}
-	return request.receipt, nil
+	// Filtering can be slow, so it waits until other writers can run.
+	after := request.after
+	return Receipt{Created: request.created, Version: versionOf(after.config, after.times, request.rules, txn.Target)}, nil
+}
+
+// checkTransaction refuses what is wrong whatever the data and the caller.
+func (s *Store) checkTransaction(txn Transaction, checkEdit func(Edit) error) error {
+	for i, edit := range txn.Edits {
+		err := cmp.Or(s.checkPath(edit.Path), s.checkPath(edit.Point))
+		if err == nil {
+			err = checkEdit(edit)
+		}
+		if err != nil {
+			return &EditError{Index: i, Err: err}
+		}
+	}
+	return s.checkPath(txn.Target)
 }
 
 func refuseState(edit Edit) error {
@@ -81,7 +97,7 @@ func (s *Store) attempt(base head, r *request, now time.Time) (head, error) {
 	}
 	next := base
 	if r.changes = tree.Diff(base.config, edited); len(r.changes) > 0 {
-		if err := rules.CheckChanges(edited, r.changes); err != nil {
+		if err := rules.CheckChanges(base.config, edited, r.changes); err != nil {
 			return base, err
 		}
 		if next, err = s.validated(base, edited); err != nil {
@@ -96,10 +112,7 @@ func (s *Store) attempt(base head, r *request, now time.Time) (head, error) {
 		}
 		next.times = base.times.with(r.changes, now)
 	}
-	r.receipt = Receipt{
-		Created: !base.config.Find(r.txn.Target).Exists(),
-		Version: versionOf(next.config, next.times, rules, r.txn.Target),
-	}
+	r.created, r.after, r.rules = !base.config.Find(r.txn.Target).Exists(), next, rules
 	return next, nil
 }
 
@@ -107,7 +120,7 @@ func (s *Store) attempt(base head, r *request, now time.Time) (head, error) {
 // other refusals tell nothing to a caller without rights there.
 func (s *Store) applyTransaction(root tree.Node, times *changeTimes, rules *nacm.Rules, txn Transaction) (tree.Node, error) {
 	for i, edit := range txn.Edits {
-		if err := checkIntent(rules, edit); err != nil {
+		if err := checkIntent(rules, root, edit); err != nil {
 			return tree.Node{}, &EditError{Index: i, Err: err}
 		}
 	}
@@ -129,7 +142,7 @@ func (s *Store) applyTransaction(root tree.Node, times *changeTimes, rules *nacm
 	return root, nil
 }
 
-func checkIntent(rules *nacm.Rules, edit Edit) error {
+func checkIntent(rules *nacm.Rules, root tree.Node, edit Edit) error {
 	if rules == nil {
 		return nil
 	}
@@ -137,7 +150,10 @@ func checkIntent(rules *nacm.Rules, edit Edit) error {
 		Merge: nacm.Create | nacm.Update, Replace: nacm.Create | nacm.Update, Create: nacm.Create,
 		Delete: nacm.Delete, Remove: nacm.Delete, Move: nacm.Update,
 	}[edit.Op]
-	if err := rules.CheckBlindWrite(need, edit.Path, edit.Node); err != nil {
+	if err := rules.CheckIntent(root, nacm.Intent{
+		Need: need, Path: edit.Path, Node: edit.Node,
+		Whole: edit.Op != Merge && edit.Op != Move, Places: edit.Op == Move || edit.Where != InPlace,
+	}); err != nil {
 		return err
 	}
 	if !rules.CanRead(edit.Point) {
@@ -155,11 +171,7 @@ func exists(root tree.Node, path schema.Path) bool {
 }
 
 func versionOf(config tree.Node, times *changeTimes, rules *nacm.Rules, path schema.Path) Version {
-	node := config.Find(path)
-	if !rules.ReadsAll(path) {
-		return Version{Config: rules.Filter(path, node)}
-	}
-	return Version{Config: node, Modified: times.of(path)}
+	return Version{Config: rules.Filter(path, config.Find(path)), Modified: times.visibleTo(rules, path)}
 }
 
 // validated returns the head for config, less what false when conditions remove.
@@ -171,7 +183,7 @@ func (s *Store) validated(base head, config tree.Node) (head, error) {
 	next := base
 	next.valid, next.config = state, state.Root()
 	if s.access != nil {
-		if next.policy, err = s.access.Compile(next.config, base.policy); err != nil {
+		if next.policy, err = s.access.Compile(next.config, base.config, base.policy); err != nil {
 			return base, err
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/yanggate/yanggate/internal/view"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
 )
@@ -15,12 +16,15 @@ import (
 // Wake runs in the writer's goroutine: it must not block or call the store. A
 // watcher that reads late sees several commits at once, never part of one.
 func (s *Store) Watch(queries []Query, wake func()) (stop func(), err error) {
+	w := &watcher{wake: s.safeWake(wake)}
+	for _, q := range queries {
+		if err := s.checkPath(q.Path); err != nil {
+			return nil, err
+		}
+		w.routes = append(w.routes, route(q.scope(s.model)))
+	}
 	if err := s.admitSubscriber(); err != nil {
 		return nil, err
-	}
-	w := &watcher{wake: wake}
-	for _, q := range queries {
-		w.routes = append(w.routes, route(q.scope(s.model)))
 	}
 	s.watches.mu.Lock()
 	defer s.watches.mu.Unlock()
@@ -35,6 +39,13 @@ func (s *Store) Watch(queries []Query, wake func()) (stop func(), err error) {
 			s.watches.root.remove(keys, w)
 		}
 	}), nil
+}
+
+// safeWake keeps one subscriber's panic from failing a write that has taken effect.
+func (s *Store) safeWake(wake func()) func() {
+	return func() {
+		_ = s.callSafely("waking a subscriber", func() error { wake(); return nil }) // logged there
+	}
 }
 
 func (s *Store) admitSubscriber() error {
@@ -53,6 +64,9 @@ func (q Query) scope(model *schema.Model) schema.Path {
 	if i := slices.IndexFunc(path, func(step schema.Step) bool { return step.Node.HasEntries() && !step.Node.Keyed() }); i >= 0 {
 		path = path[:i].Append(schema.Step{Node: path[i].Node}) // such lists change whole
 	}
+	if i := slices.IndexFunc(path, func(step schema.Step) bool { return view.SharesChoiceWithState(step.Node) }); i >= 0 && target.HasState {
+		path = path[:i] // configuration in another case hides state
+	}
 	if q.Defaults < ReportAll && len(target.Defaults) == 0 {
 		return path
 	}
@@ -60,7 +74,7 @@ func (q Query) scope(model *schema.Model) schema.Path {
 		return nil
 	}
 	// An entry or a presence container is there or not, whatever lies outside it.
-	for i := len(path) - 1; i >= 0 && path[i].Node.Kind != schema.List && !path[i].Node.Presence; i-- {
+	for i := len(q.Path) - 1; i >= 0 && q.Path[i].Node.Kind != schema.List && !q.Path[i].Node.Presence; i-- {
 		s := q.Path[i].Node
 		for owner := s; owner != s.Parent; owner = owner.Owner {
 			if len(owner.When) > 0 {
@@ -68,7 +82,7 @@ func (q Query) scope(model *schema.Model) schema.Path {
 			}
 		}
 		if s.Owner != s.Parent || s.Kind == schema.LeafList {
-			path = path[:i]
+			path = path[:min(i, len(path))]
 		}
 	}
 	return path

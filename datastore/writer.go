@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"time"
 
@@ -43,7 +44,9 @@ type request struct {
 
 	changes []tree.Change
 	commit  Commit
-	receipt Receipt
+	created bool // the target
+	after   head
+	rules   *nacm.Rules
 	err     error
 }
 
@@ -93,7 +96,12 @@ func (s *Store) runBatch(batch []*request) error {
 		}
 		next, effective := s.writer.head, []*request(nil)
 		for _, r := range batch {
-			if next, r.err = s.attempt(next, r, time.Now()); r.err == nil && len(r.changes) > 0 {
+			// A panic must not cost the others in the batch their commit.
+			r.err = s.callSafely("the commit", func() (err error) {
+				next, err = s.attempt(next, r, time.Now())
+				return err
+			})
+			if r.err == nil && len(r.changes) > 0 {
 				effective = append(effective, r)
 			}
 		}
@@ -143,19 +151,23 @@ func (s *Store) publishConfig(next head, changes, cleared []tree.Change, commits
 	s.writer.head = next
 	s.counters.commits.Add(uint64(len(commits)))
 
-	s.publishing.Lock()
-	old := s.current.Load()
-	state := withoutOrphans(old.State, cleared)
-	stateChanges := tree.Diff(old.State, state)
-	s.current.Store(&revision{Trees: old.With(next.config, state, changes, stateChanges), times: next.times, policy: next.policy})
-	s.publishing.Unlock()
-
+	old, stateChanges := s.showConfig(next, changes, cleared)
 	if next.policy != old.policy {
 		s.watches.wakeAll()
 	} else {
-		s.watches.wake(changes)
+		s.watches.wake(append(slices.Clip(changes), stateChanges...))
 	}
 	s.tellFollowers(commits)
+}
+
+func (s *Store) showConfig(next head, changes, cleared []tree.Change) (old *revision, stateChanges []tree.Change) {
+	s.publishing.Lock()
+	defer s.publishing.Unlock()
+	old = s.current.Load()
+	state := withoutOrphans(old.State, cleared)
+	stateChanges = tree.Diff(old.State, state)
+	s.current.Store(&revision{Trees: old.With(next.config, state, changes, stateChanges), times: next.times, policy: next.policy})
+	return old, stateChanges
 }
 
 func (txn Transaction) replacesDatastore() bool {

@@ -35,6 +35,7 @@ type Engine struct {
 	denied, deniedBelow map[*schema.Node]Access
 	// The modules that augment a node or anything below it.
 	augmenters map[augmenter]bool
+	augmented  map[*schema.Node]bool // by any module
 }
 
 type augmenter struct {
@@ -46,7 +47,8 @@ type augmenter struct {
 func New(model *schema.Model) *Engine {
 	e := &Engine{
 		model: model, top: model.Root.Child(moduleName + ":nacm"),
-		denied: map[*schema.Node]Access{}, deniedBelow: map[*schema.Node]Access{}, augmenters: map[augmenter]bool{},
+		denied: map[*schema.Node]Access{}, deniedBelow: map[*schema.Node]Access{},
+		augmenters: map[augmenter]bool{}, augmented: map[*schema.Node]bool{},
 	}
 	for _, child := range model.Root.Body {
 		e.index(child, 0)
@@ -74,7 +76,7 @@ func (e *Engine) index(s *schema.Node, inherited Access) {
 		e.deniedBelow[above] |= denied
 	}
 	for above := s.Parent; isData && above != nil && s.Module != s.Parent.Module; above = above.Parent {
-		e.augmenters[augmenter{above, s.Module.Name}] = true
+		e.augmenters[augmenter{above, s.Module.Name}], e.augmented[above] = true, true
 	}
 	for _, child := range s.Body {
 		e.index(child, denied)

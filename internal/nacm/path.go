@@ -30,12 +30,29 @@ func parsePath(model *schema.Model, text string) ([]pathStep, error) {
 	var path []pathStep
 	for parent := model.Root; rest != "" || path == nil; parent = path[len(path)-1].node {
 		step, after, err := parseStep(parent, rest)
+		if err == nil {
+			err = checkReachable(step.node)
+		}
 		if err != nil {
 			return nil, fmt.Errorf("the rule's path %q is invalid: %w", text, err)
 		}
 		path, rest = append(path, step), after
 	}
 	return path, nil
+}
+
+// checkReachable refuses the nodes that no path rule is asked about (RFC 8341,
+// Sections 3.4.4 to 3.4.6).
+func checkReachable(s *schema.Node) error {
+	switch {
+	case s.Kind == schema.RPC:
+		return fmt.Errorf("%s is an rpc; name it with rpc-name", s.Name)
+	case s.Kind == schema.Notification && s.Parent.Kind == schema.Root:
+		return fmt.Errorf("%s is a top-level notification; name it with notification-name", s.Name)
+	case !s.Parent.Config && !s.Parent.State:
+		return fmt.Errorf("%s %s is allowed or denied whole", s.Parent.Kind, s.Parent.Name)
+	}
+	return nil
 }
 
 func parseStep(parent *schema.Node, text string) (step pathStep, rest string, err error) {

@@ -12,7 +12,6 @@ import (
 // Policy is the compiled content of /ietf-netconf-acm:nacm.
 type Policy struct {
 	engine *Engine
-	source tree.Node
 
 	enabled        bool
 	externalGroups bool
@@ -51,15 +50,16 @@ func (e *Engine) DefaultPolicy() *Policy {
 	return &Policy{engine: e, enabled: true, externalGroups: true, byDefault: Read | Exec}
 }
 
-// Compile returns the policy in a root: previous, if that is still it. A rule whose
-// path does not fit the model is refused, since it would silently never apply.
-func (e *Engine) Compile(config tree.Node, previous *Policy) (*Policy, error) {
+// Compile returns the policy in the root config: previous, the one in before, if
+// that is still it. A rule whose path does not fit the model is refused, since it
+// would silently never apply.
+func (e *Engine) Compile(config, before tree.Node, previous *Policy) (*Policy, error) {
 	source := config.Child(e.top)
-	if source.Equal(previous.source) {
+	if source.Equal(before.Child(e.top)) {
 		return previous, nil
 	}
 	p := &Policy{
-		engine: e, source: source, groupsOf: map[string][]string{},
+		engine: e, groupsOf: map[string][]string{},
 		enabled:        text(source, "enable-nacm", "true") == "true",
 		externalGroups: text(source, "enable-external-groups", "true") == "true",
 	}

@@ -53,6 +53,9 @@ func (r *Rules) filter(path schema.Path, node tree.Node) tree.Node {
 	}
 	parent := path
 	if node.IsList() {
+		if visible, done := r.filterByKeys(path, node, true); done {
+			return visible
+		}
 		parent = path.Parent()
 	}
 	visible := node.Transform(func(part tree.Node) tree.Node {
@@ -75,11 +78,8 @@ func (r *Rules) FilterEntries(path schema.Path, list tree.Node) tree.Node {
 	if r == nil || r.allowsAll(Read, path) {
 		return list
 	}
-	tellsEntriesApart := slices.ContainsFunc(r.list, func(rule rule) bool {
-		return rule.access&Read != 0 && len(rule.path) >= len(path) && len(rule.path[len(path)-1].keys) > 0 && overlapOf(rule.path, path) != apart
-	})
-	if !tellsEntriesApart && r.readsNode(path) {
-		return list
+	if visible, done := r.filterByKeys(path, list, false); done {
+		return visible
 	}
 	visible := list.Transform(func(entry tree.Node) tree.Node {
 		if r.readsNode(path.Parent().Append(entry.Step())) {

@@ -37,9 +37,16 @@ func (r *rule) matches(path schema.Path) bool {
 	case notificationRule:
 		return topNotification && named
 	case dataRule:
-		return s.Kind != schema.RPC && !topNotification && overlapOf(r.path, path) == covers
+		return s.Kind != schema.RPC && !topNotification && r.reaches(path)
 	}
 	return true
+}
+
+// reaches lets a denial of one value hold for any position, which may have that value.
+func (r *rule) reaches(path schema.Path) bool {
+	reach := overlapOf(r.path, path)
+	return reach == covers || reach == partly && !r.permit && len(r.path) == len(path) &&
+		path.Last().Position > 0 && path.Last().Node.Kind == schema.LeafList
 }
 
 // allowsAll reports whether access is certain to be allowed to the node at path
@@ -52,7 +59,7 @@ func (r *Rules) allowsAll(access Access, path schema.Path) bool {
 			continue
 		}
 		reach := overlapOf(rule.path, path)
-		if reach == covers && rule.module == "*" {
+		if reach == covers && (rule.module == "*" || s.Module != nil && rule.isFor(s.Module.Name) && !r.engine.augmented[s]) {
 			return rule.permit
 		}
 		holdsModule := s.Module != nil && rule.isFor(s.Module.Name) || rule.module == "*" || r.engine.augmenters[augmenter{s, rule.module}]
@@ -61,6 +68,22 @@ func (r *Rules) allowsAll(access Access, path schema.Path) bool {
 		}
 	}
 	return r.byDefault&^(r.engine.denied[s]|r.engine.deniedBelow[s])&access != 0
+}
+
+// mayWriteWithin is false only if nothing at or below path can be written.
+func (r *Rules) mayWriteWithin(path schema.Path) bool {
+	open := write
+	for i := range r.list {
+		rule := &r.list[i]
+		switch reach := overlapOf(rule.path, path); {
+		case rule.access&open == 0 || rule.kind == rpcRule || rule.kind == notificationRule || reach == apart:
+		case rule.permit:
+			return true
+		case reach == covers && rule.module == "*":
+			open &^= rule.access
+		}
+	}
+	return r.byDefault&^r.engine.denied[path.Target(r.engine.model)]&open != 0
 }
 
 // CheckMessage decides whether the user may invoke an operation (Exec) or report a

@@ -37,11 +37,36 @@ func (t Trees) With(config, state tree.Node, configChanges, stateChanges []tree.
 	return next
 }
 
+// Over returns t with more state laid over its own, for one read.
+func (t Trees) Over(state tree.Node) Trees {
+	return Trees{Config: t.Config, State: t.State.Merge(state), All: t.All.Merge(allowedBy(t.Config, state))}
+}
+
+// allowedBy returns state without the cases of choices in which config has another.
+func allowedBy(config, state tree.Node) tree.Node {
+	if !config.Exists() {
+		return state
+	}
+	return state.Transform(func(part tree.Node) tree.Node {
+		if !state.IsList() && HasRival(config, part.Schema()) {
+			return tree.Node{}
+		}
+		return allowedBy(counterpart(state, part, config), part)
+	})
+}
+
+// HasRival reports whether parent has data in another case of a choice than s.
+func HasRival(parent tree.Node, s *schema.Node) bool {
+	return s.Owner != s.Parent && slices.ContainsFunc(parent.Children(), func(sibling tree.Node) bool {
+		return s.Excludes(sibling.Schema()) != nil && !sibling.IsVoid()
+	})
+}
+
 // refresh merges anew the least part of All that covers path.
 func (t *Trees) refresh(path schema.Path) {
 	config, state := t.Config, t.State
 	for i, step := range path {
-		if !config.Exists() || !state.Exists() || sharesChoiceWithState(step.Node) {
+		if !config.Exists() || !state.Exists() || SharesChoiceWithState(step.Node) {
 			path = path[:i]
 			break
 		}
@@ -60,7 +85,9 @@ func (t *Trees) refresh(path schema.Path) {
 	}
 }
 
-func sharesChoiceWithState(s *schema.Node) bool {
+// SharesChoiceWithState reports whether s can hide state in another case of a
+// choice, or holds state that can be hidden so.
+func SharesChoiceWithState(s *schema.Node) bool {
 	return s.Owner != s.Parent && slices.ContainsFunc(s.Parent.Children, func(sibling *schema.Node) bool {
 		return (s.HasState || sibling.HasState) && s.Excludes(sibling) != nil
 	})
