@@ -37,6 +37,7 @@ type Storage struct {
 	compacting bool
 
 	rewriting  sync.Mutex // held while the temporary file is in use; taken before mu
+	closed     bool       // under rewriting
 	background sync.WaitGroup
 }
 
@@ -179,6 +180,9 @@ func (s *Storage) compact() {
 func (s *Storage) rewrite() error {
 	s.rewriting.Lock()
 	defer s.rewriting.Unlock()
+	if s.closed {
+		return errors.New("the store is closed") // and the folder may be another gateway's
+	}
 	s.mu.Lock()
 	from, usage := s.stored, s.usage
 	s.mu.Unlock()
@@ -216,6 +220,9 @@ func (s *Storage) Size() int64 {
 // Close waits for a compaction and unlocks the folder.
 func (s *Storage) Close() error {
 	s.background.Wait()
+	s.rewriting.Lock()
+	defer s.rewriting.Unlock()
+	s.closed = true
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.file.close()

@@ -226,3 +226,23 @@ func TestWritesResumeAfterTheDiskFails(t *testing.T) {
 	}
 	expectStored(t, dir, model, want)
 }
+
+func TestClosedStoreLeavesTheFolderToTheNextGateway(t *testing.T) {
+	model, dir := vault(t), t.TempDir()
+	closed := must(Open(dir, model, zap.NewNop()))
+	if err := closed.Close(); err != nil {
+		t.Fatal(err)
+	}
+	next, want := must(Open(dir, model, zap.NewNop())), decode(model, `{"vault:vault":{"u8":1}}`)
+	if err := errors.Join(save(t, next, want), next.Close()); err != nil {
+		t.Fatal(err)
+	}
+	for range 2 {
+		if save(t, closed, decode(model, `{"vault:vault":{"u8":2}}`)) == nil {
+			t.Error("a closed store takes a write")
+		}
+	}
+	if !t.Failed() {
+		expectStored(t, dir, model, want)
+	}
+}

@@ -40,6 +40,7 @@ type Options struct {
 // cluster is a connection, and the names of the keys.
 type cluster struct {
 	client  *clientv3.Client
+	login   *clientv3.Client // nil without a password
 	prefix  string
 	timeout time.Duration
 }
@@ -56,12 +57,15 @@ type Storage struct {
 	// Only Latest and Save, which never overlap, use these.
 	head      head
 	headAt    int64 // etcd's revision of the head; zero if there is none
+	createdAt int64 // and of its first version
+	diverged  bool
 	respelled bool
 	readAt    time.Time
 	turn      turn
 
 	changed      chan struct{}
 	snapshotting atomic.Bool
+	stuck        atomic.Bool // what etcd holds cannot be followed
 	life         context.Context
 	stop         context.CancelFunc
 	background   sync.WaitGroup
@@ -73,18 +77,35 @@ func connect(options Options) (cluster, error) {
 		prefix:  strings.TrimSuffix(cmp.Or(options.Prefix, "/yanggate"), "/") + "/",
 		timeout: cmp.Or(options.Timeout, 5*time.Second),
 	}
-	var err error
-	c.client, err = clientv3.New(clientv3.Config{
+	config := clientv3.Config{
 		Endpoints: options.Endpoints, TLS: options.TLS, Username: options.User, Password: options.Password,
 		DialTimeout: c.timeout,
 		// Drops a member that has gone silent, so that requests go to the others.
 		DialKeepAliveTime: 10 * time.Second, DialKeepAliveTimeout: c.timeout,
 		Logger: zap.NewNop(),
-	})
+	}
+	var err error
+	if c.client, err = clientv3.New(config); err == nil && options.User != "" {
+		// The client sends its expired token along when it asks for a new one, and etcd
+		// 3.4 refuses that for ever. So it asks over a connection that has no token.
+		config.Username, config.Password = "", ""
+		if c.login, err = clientv3.New(config); err != nil {
+			err = errors.Join(err, c.client.Close())
+		} else {
+			c.client.Auth = c.login.Auth
+		}
+	}
 	if err != nil {
 		return c, fmt.Errorf("cannot connect to etcd at %s: %w", strings.Join(options.Endpoints, ", "), err)
 	}
 	return c, nil
+}
+
+func (c cluster) disconnect() error {
+	if c.login == nil {
+		return c.client.Close()
+	}
+	return errors.Join(c.client.Close(), c.login.Close())
 }
 
 // Open connects to the cluster. It fails if the stored configuration, or another
@@ -112,7 +133,7 @@ func Read(ctx context.Context, options Options) (*record.Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer c.client.Close()
+	defer c.disconnect() //nolint:errcheck // it was only read
 	now, err := c.readHead(ctx)
 	if err != nil {
 		return nil, err
@@ -130,6 +151,9 @@ func (s *Storage) Changed() <-chan struct{} { return s.changed }
 func (s *Storage) Ready(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, min(s.timeout, 2*time.Second))
 	defer cancel()
+	if s.stuck.Load() {
+		return errors.New("the configuration in etcd cannot be followed; the log says why")
+	}
 	now, err := s.readHead(ctx)
 	if err != nil {
 		return errors.New("etcd has no quorum or cannot be reached")
@@ -177,7 +201,7 @@ func (s *Storage) Close() error {
 	s.background.Wait()
 	s.leaveTurn()
 	s.revoke(s.membership)
-	return s.client.Close()
+	return s.disconnect()
 }
 
 // revoke does not insist: a lease also ends by itself.

@@ -72,6 +72,7 @@ func TestReplicas(t *testing.T) {
 		"a large commit lands among small":  testLargeCommit,
 		"history is compacted":              testCompaction,
 		"other modules are kept out":        testOtherModules,
+		"another history is not followed":   testOtherHistory,
 		"format 1 opens in a later release": testFormat1,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, Options{Endpoints: urls, Prefix: "/" + name}) })
@@ -164,6 +165,29 @@ func testOtherModules(t *testing.T, options Options) {
 		}
 		if err := first.merge(`{"u8":1}`); err != nil {
 			t.Fatal(err)
+		}
+	}
+}
+
+// After the keys were deleted and written anew, equal revisions are other configurations.
+func testOtherHistory(t *testing.T, options Options) {
+	old := openReplica(t, options)
+	if err := old.merge(`{"u8":1}`); err != nil {
+		t.Fatal(err)
+	}
+	old.Close()
+	asleep := must(Open(t.Context(), old.Model(), options))
+	defer asleep.Close()
+	have := must(asleep.Latest(t.Context(), datastore.Stored{}))
+
+	must(asleep.client.Delete(t.Context(), asleep.prefix, clientv3.WithPrefix()))
+	fresh := openReplica(t, options)
+	for i := range 2 {
+		if err := fresh.merge(`{"u16":%d}`, i); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := asleep.Latest(t.Context(), have); err == nil || asleep.Ready(t.Context()) == nil {
+			t.Errorf("after %d writes: error = %v, want one and no readiness", i+1, err)
 		}
 	}
 }

@@ -93,8 +93,8 @@ func (c cluster) dropParts(ctx context.Context, value string) {
 // moment is the head as of one of etcd's revisions, at which later reads are made.
 type moment struct {
 	head
-	headAt int64
-	at     int64
+	headAt, createdAt int64
+	at                int64
 }
 
 func (c cluster) readHead(ctx context.Context) (moment, error) {
@@ -106,7 +106,7 @@ func (c cluster) readHead(ctx context.Context) (moment, error) {
 	if len(reply.Kvs) == 0 {
 		return now, nil
 	}
-	now.headAt = reply.Kvs[0].ModRevision
+	now.headAt, now.createdAt = reply.Kvs[0].ModRevision, reply.Kvs[0].CreateRevision
 	if err := cbor.Unmarshal(reply.Kvs[0].Value, &now.head); err != nil {
 		return now, fmt.Errorf("the key %s is %w: %w", c.prefix+headKey, record.ErrDamaged, err)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/yanggate/yanggate/datastore"
 	"github.com/yanggate/yanggate/internal/storage/record"
+	"github.com/yanggate/yanggate/tree"
 )
 
 var errGap = fmt.Errorf("%w: its log has a gap", record.ErrDamaged)
@@ -32,18 +33,29 @@ func (s *Storage) latest(ctx context.Context, have datastore.Stored) (datastore.
 	if err == nil {
 		err = s.checkModules(now)
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return have, err
-	case now.Revision < have.Revision:
-		return have, fmt.Errorf("the configuration below %s went back from revision %d to %d; restart the gateway to take it", s.prefix, have.Revision, now.Revision)
-	case now.Revision > have.Revision:
-		if have, err = s.advance(ctx, have, now); err != nil {
+	}
+	// For good: once the other history has grown, its records would seem to follow ours.
+	if s.diverged = s.diverged || !s.isFollowedBy(now); s.diverged {
+		s.stuck.Store(true)
+		return have, fmt.Errorf("the configuration below %s was deleted or restored after revision %d; restart the gateway to take it", s.prefix, s.head.Revision)
+	}
+	if now.Revision > have.Revision {
+		have, err = s.advance(ctx, have, now)
+		_, isRefusal := errors.AsType[*tree.Error](err)
+		if s.stuck.Store(isRefusal || errors.Is(err, record.ErrDamaged)); err != nil {
 			return have, err
 		}
 	}
-	s.head, s.headAt = now.head, now.headAt
+	s.head, s.headAt, s.createdAt = now.head, now.headAt, now.createdAt
 	return have, nil
+}
+
+// isFollowedBy reports whether now is the head that s last saw, or can have come from it.
+func (s *Storage) isFollowedBy(now moment) bool {
+	writes, steps := int64(now.Revision-s.head.Revision), now.headAt-s.headAt
+	return s.headAt == 0 || now.createdAt == s.createdAt && (writes == 0 && steps == 0 || writes > 0 && steps >= writes)
 }
 
 func (s *Storage) advance(ctx context.Context, have datastore.Stored, now moment) (datastore.Stored, error) {

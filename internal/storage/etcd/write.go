@@ -1,9 +1,13 @@
 package etcd
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
 
 	"github.com/fxamacker/cbor/v2"
+	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.uber.org/zap"
 
@@ -77,7 +81,7 @@ func (s *Storage) swap(ctx context.Context, next head, data []byte) error {
 		}
 		return datastore.ErrConflict
 	}
-	s.head, s.headAt = next, reply.Header.Revision
+	s.head, s.headAt, s.createdAt = next, reply.Header.Revision, cmp.Or(s.createdAt, reply.Header.Revision)
 	return nil
 }
 
@@ -121,8 +125,8 @@ func (s *Storage) snapshot(ctx context.Context, revision uint64, config tree.Nod
 	case previousAt > 0 && !s.keepHistory:
 		ctx, cancel := context.WithTimeout(ctx, s.timeout)
 		defer cancel()
-		if _, err := s.client.Compact(ctx, previousAt); err != nil {
-			s.log.Debug("etcd did not compact its history", zap.Error(err)) // it may have already
+		if _, err := s.client.Compact(ctx, previousAt); err != nil && !errors.Is(err, rpctypes.ErrCompacted) {
+			return fmt.Errorf("etcd keeps its history: %w", err)
 		}
 	}
 	return nil

@@ -196,7 +196,7 @@ func (r *reader) branch(s *schema.Node, it *item) tree.Node {
 		}
 		if child, err := r.childSchema(s, part); err != nil {
 			r.fail(err)
-		} else if s.Config && s.Kind != schema.Anydata && child.State {
+		} else if child.State && !r.inAnydata() {
 			r.fail(fmt.Errorf("%s is stored as configuration, but the module makes it state", child.Name))
 		} else {
 			children = append(children, r.node(child, part, false))
@@ -207,6 +207,11 @@ func (r *reader) branch(s *schema.Node, it *item) tree.Node {
 		r.fail(err)
 	}
 	return node
+}
+
+// inAnydata reports whether the node being read is anydata or inside one, where state may be.
+func (r *reader) inAnydata() bool {
+	return slices.ContainsFunc(r.trail, func(c crumb) bool { return c.schema.Kind == schema.Anydata })
 }
 
 func (r *reader) childSchema(parent *schema.Node, it *item) (node *schema.Node, err error) {

@@ -108,7 +108,7 @@ func (u Usage) With(changes []tree.Change) Usage {
 	const perRecord, perEdit = 64, 96
 	u.Written += perRecord
 	for _, change := range changes {
-		if u.Written += perEdit; !change.IsMove() {
+		if u.Written += perEdit + sizeOfKeys(change.Path...) + sizeOfKeys(change.After.Step()); !change.IsMove() {
 			added := sizeOf(change.New)
 			u.Written += added
 			u.Live += added - sizeOf(change.Old)
@@ -121,12 +121,24 @@ func (u Usage) With(changes []tree.Change) Usage {
 // outdated. That keeps the cost of snapshots proportional to what is written.
 func (u Usage) WantsSnapshot(slack int64) bool { return u.Written-u.Live > max(u.Live, slack) }
 
-func sizeOf(node tree.Node) int64 {
-	const perNode = 8
-	if !node.Exists() {
-		return 0
+func sizeOfKeys(steps ...schema.Step) (size int64) {
+	for _, s := range steps {
+		for _, key := range s.Keys {
+			size += int64(len(key.Binary()))
+		}
 	}
-	size := int64(perNode + len(node.Schema().Member) + len(node.Value().Binary()) + len(node.Opaque().Data))
+	return size
+}
+
+// sizeOf counts nothing for a list itself, as a diff has its entries come and go but not it.
+func sizeOf(node tree.Node) (size int64) {
+	const perNode = 8
+	if node.Exists() && !node.IsList() {
+		size = int64(perNode + len(node.Schema().Member) + len(node.Value().Binary()) + len(node.Opaque().Data))
+	}
+	for _, annotation := range node.Annotations() {
+		size += int64(perNode + len(annotation.Schema.QName) + len(annotation.Value.Binary()))
+	}
 	for part := range node.Entries() {
 		size += sizeOf(part)
 	}

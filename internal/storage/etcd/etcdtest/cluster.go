@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -20,7 +21,8 @@ import (
 
 // Member is one etcd process.
 type Member struct {
-	URL string // for clients
+	URL       string // for clients
+	SecureURL string // for clients too, if the arguments have --cert-file
 
 	tb      testing.TB
 	args    []string
@@ -31,7 +33,7 @@ type Member struct {
 func Start(tb testing.TB, size int, extraArgs ...string) []*Member {
 	tb.Helper()
 	program, dir := testenv.Program(tb, "etcd"), tb.TempDir()
-	urls := freeURLs(tb, 2*size)
+	urls := freeURLs(tb, 3*size)
 	var peers []string
 	for i := range size {
 		peers = append(peers, fmt.Sprintf("m%d=%s", i, urls[size+i]))
@@ -39,9 +41,14 @@ func Start(tb testing.TB, size int, extraArgs ...string) []*Member {
 	members := make([]*Member, size)
 	for i := range members {
 		name := fmt.Sprint("m", i)
-		members[i] = &Member{URL: urls[i], tb: tb, args: append([]string{
+		listen, secure := urls[i], ""
+		if slices.Contains(extraArgs, "--cert-file") {
+			secure = strings.Replace(urls[2*size+i], "http", "https", 1)
+			listen += "," + secure
+		}
+		members[i] = &Member{URL: urls[i], SecureURL: secure, tb: tb, args: append([]string{
 			program, "--name", name, "--data-dir", filepath.Join(dir, name),
-			"--listen-client-urls", urls[i], "--advertise-client-urls", urls[i],
+			"--listen-client-urls", listen, "--advertise-client-urls", urls[i],
 			"--listen-peer-urls", urls[size+i], "--initial-advertise-peer-urls", urls[size+i],
 			"--initial-cluster", strings.Join(peers, ","), "--heartbeat-interval", "50", "--election-timeout", "500",
 		}, extraArgs...)}
