@@ -85,7 +85,14 @@ func (s *Server) serveProbe(w http.ResponseWriter, r *http.Request) {
 		defer cancel()
 		if err := s.store.Ready(ctx); err != nil {
 			s.sparing.Warn("not ready", zap.Error(err))
-			http.Error(w, "not ready", http.StatusServiceUnavailable)
+			// The cause may name modules and keys, and anybody may ask, so it goes to the log only.
+			reason := "the datastore takes no writes"
+			if len(s.config.Etcd) > 0 {
+				reason = "etcd has no quorum, cannot be reached or does not fit this gateway"
+			} else if s.config.DataDir != "" {
+				reason = "the disk takes no writes"
+			}
+			http.Error(w, "not ready: "+reason, http.StatusServiceUnavailable)
 			return
 		}
 	}
