@@ -44,7 +44,7 @@ func (s suite) find(t *testing.T) modules {
 	}
 	var m modules
 	files := map[string]string{}
-	err := filepath.WalkDir(top, func(path string, entry fs.DirEntry, err error) error {
+	err := filepath.WalkDir(top, func(path string, _ fs.DirEntry, err error) error {
 		if name, isModule := strings.CutSuffix(filepath.Base(path), ".yang"); isModule {
 			name, _, _ = strings.Cut(name, "@")
 			files[name] = path
