@@ -2,6 +2,7 @@ package tree
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/yanggate/yanggate/schema"
@@ -44,18 +45,19 @@ func NewBranch(s *schema.Node, children ...Node) (Node, error) {
 	}
 	b := newBody(len(children))
 	own := b.children
-	sorted := true
+	sorted, last, inCases := true, math.MinInt, 0
 	for i := range children {
 		child := &children[i]
-		if child.schema == nil || child.body == nil && child.IsList() {
+		if child.schema == nil || child.isEmptyList() {
 			continue
 		}
-		if err := checkChild(s, *child); err != nil {
+		if err := checkChild(s, child); err != nil {
 			return Node{}, err
 		}
-		if len(own) > 0 && own[len(own)-1].schema.Index >= child.schema.Index {
-			sorted = false
+		if child.schema.Owner != child.schema.Parent {
+			inCases++
 		}
+		sorted, last = sorted && last < child.schema.Index, child.schema.Index
 		own = append(own, *child)
 	}
 	if !sorted {
@@ -68,9 +70,11 @@ func NewBranch(s *schema.Node, children ...Node) (Node, error) {
 			return Node{}, Errorf(MissingElement, nil, "an entry of list %s lacks its key %s", s.Name, key.Name).WithAppTag(MissingKey)
 		}
 	}
-	own, err := oneCaseEach(own)
-	if err != nil {
-		return Node{}, err
+	if inCases > 1 {
+		var err error
+		if own, err = oneCaseEach(own); err != nil {
+			return Node{}, err
+		}
 	}
 	b.children = own
 	return Node{schema: s, body: b}, nil
@@ -104,12 +108,20 @@ func bodyWith[Array any](slice func(*Array) []Node) *body {
 	return &both.body
 }
 
-func checkChild(parent *schema.Node, child Node) error {
+// replacing returns a copy of b with another child, or entry, at index.
+func (b *body) replacing(index int, child Node) *body {
+	next := newBody(len(b.children))
+	next.children, next.extra = append(next.children, b.children...), b.extra
+	next.children[index] = child
+	return next
+}
+
+func checkChild(parent *schema.Node, child *Node) error {
 	s := child.schema
 	if parent.Kind != schema.Anydata && (s.Parent != parent || s.Index < 0) {
 		return Errorf(UnknownElement, nil, "%s is not a data node of %s", s, parent)
 	}
-	if s.HasEntries() && !child.IsList() {
+	if s.HasEntries() && !child.isList() {
 		return Errorf(BadElement, nil, "an entry of %s stands outside its %s", s.Name, s.Kind)
 	}
 	if child.hasWrongContent() {
@@ -119,8 +131,8 @@ func checkChild(parent *schema.Node, child Node) error {
 }
 
 // hasWrongContent finds a leaf without a value, and a value on any other node.
-func (n Node) hasWrongContent() bool {
-	return (n.schema.Type == nil) != n.value.IsZero() && !n.IsList()
+func (n *Node) hasWrongContent() bool {
+	return (n.schema.Type == nil) != n.value.IsZero() && !n.isList()
 }
 
 func wrongContent(path schema.Path, s *schema.Node) error {
@@ -185,7 +197,7 @@ func NewList(s *schema.Node, entries ...Node) (Node, error) {
 		return Node{}, Errorf(BadElement, nil, "%v is not a list or leaf-list", s)
 	}
 	for i := range entries {
-		if entries[i].schema != s || entries[i].IsList() || entries[i].hasWrongContent() {
+		if entries[i].schema != s || entries[i].isList() || entries[i].hasWrongContent() {
 			return Node{}, Errorf(BadElement, schema.Path{{Node: s}}, "item %d is not an entry of %s", i+1, s.Name)
 		}
 	}

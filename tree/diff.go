@@ -43,7 +43,7 @@ func appendDiff(changes []Change, path schema.Path, before, after Node) []Change
 	}
 	switch {
 	case some.IsList() && some.schema.Keyed():
-		return appendListDiff(changes, path.Parent(), before, after)
+		return appendListDiff(changes, path[:max(len(path)-1, 0)], before, after)
 	case !before.Exists() || !after.Exists() || some.isAtomic() || !slices.Equal(before.Annotations(), after.Annotations()):
 		if before.Equal(after) {
 			return changes
@@ -91,10 +91,10 @@ func appendListDiff(changes []Change, parent schema.Path, before, after Node) []
 		if !placed && old == current {
 			continue
 		}
-		path := parent.Append(current.Step())
+		path := append(parent, current.Step()) //nolint:gocritic // each change gets a copy
 		if placed {
 			index := after.indexOfLabel(c.current.label)
-			changes = append(changes, Change{Path: path, Old: old, New: current, Placed: true, Index: index, After: after.EntryAt(index - 1)})
+			changes = append(changes, Change{Path: slices.Clone(path), Old: old, New: current, Placed: true, Index: index, After: after.EntryAt(index - 1)})
 		}
 		if old.Exists() {
 			changes = appendDiff(changes, path, old, current)
@@ -116,14 +116,22 @@ func changedEntries(before, after Node) (deleted []labelled, others []entryChang
 		oldLabel, old := before.locate(entry.appendKeys(buf[:0]))
 		others = append(others, entryChange{labelled{oldLabel, old}, labelled{label, entry}, true})
 	}
-	if before.long() == nil || after.long() == nil {
+	if was, is := before.body.parts(), after.body.parts(); len(was) > 0 && inSameOrder(was, is) {
+		for i := range is {
+			if was[i] != is[i] {
+				others = append(others, entryChange{old: labelled{uint64(i), was[i]}, current: labelled{uint64(i), is[i]}})
+			}
+		}
+		return nil, others
+	}
+	if before.body.long() == nil || after.body.long() == nil {
 		before.eachLabelled(leave)
 		after.eachLabelled(arrive)
 		return deleted, others
 	}
-	btree.Diff(before.long().entries, after.long().entries, func(label uint64, was, is *body) {
+	btree.Diff(before.body.long().entries, after.body.long().entries, func(label uint64, was, is *body) {
 		old, current := unbox(after.schema, was), unbox(after.schema, is)
-		if was != nil && is != nil && old.hasKeys(current.appendKeys(buf[:0])) {
+		if was != nil && is != nil && old.hasKeysOf(&current) {
 			others = append(others, entryChange{old: labelled{label, old}, current: labelled{label, current}})
 			return
 		}
@@ -137,8 +145,20 @@ func changedEntries(before, after Node) (deleted []labelled, others []entryChang
 	return deleted, others
 }
 
+func inSameOrder(was, is []Node) bool {
+	if len(was) != len(is) {
+		return false
+	}
+	for i := range was {
+		if was[i] != is[i] && !was[i].hasKeysOf(&is[i]) {
+			return false
+		}
+	}
+	return true
+}
+
 func (n Node) eachLabelled(visit func(uint64, Node)) {
-	if long := n.long(); long != nil {
+	if long := n.body.long(); long != nil {
 		for label, stored := range long.entries.All() {
 			visit(label, unbox(n.schema, stored))
 		}
@@ -179,7 +199,7 @@ func (n Node) Equal(other Node) bool {
 		return true
 	case n.schema != other.schema || n.value != other.value || n.IsList() != other.IsList():
 		return false
-	case n.long() == nil && other.long() == nil:
+	case n.body.long() == nil && other.body.long() == nil:
 		return n.Opaque() == other.Opaque() && slices.Equal(n.Annotations(), other.Annotations()) &&
 			slices.EqualFunc(n.Children(), other.Children(), Node.Equal)
 	case n.Len() != other.Len():

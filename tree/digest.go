@@ -14,19 +14,21 @@ type Digest [16]byte
 
 // Digest returns n's digest. Long lists remember the digests of their parts, so
 // after an edit only the edited parts are read again.
-func (n Node) Digest() Digest {
-	var buf [512]byte
-	sum := sha256.Sum256(n.appendContent(buf[:0]))
+func (n Node) Digest() Digest { return n.digest(make([]byte, 0, 512)) }
+
+// digest writes to the spare capacity of room, which the entries of lists share.
+func (n Node) digest(room []byte) Digest {
+	sum := sha256.Sum256(n.appendContent(room[len(room):]))
 	return Digest(sum[:])
 }
 
-func (n Node) appendContent(dst []byte) []byte {
+func (n *Node) appendContent(dst []byte) []byte {
 	if n.schema == nil {
 		return dst
 	}
 	dst = append(append(dst, n.schema.Member...), 0)
-	if n.IsList() {
-		sum := n.summarize()
+	if n.isList() {
+		sum := n.summarize(dst)
 		return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(append(dst, '['), sum[0]), sum[1])
 	}
 	for _, annotation := range n.Annotations() {
@@ -42,8 +44,9 @@ func (n Node) appendContent(dst []byte) []byte {
 		return append(dst, opaque.Data...)
 	}
 	dst = append(dst, '{')
-	for _, child := range n.Children() {
-		dst = child.appendContent(dst)
+	children := n.body.parts()
+	for i := range children {
+		dst = children[i].appendContent(dst)
 	}
 	return append(dst, '}')
 }
@@ -57,21 +60,21 @@ const (
 	baseB = 0x0B7E151628AED2A7
 )
 
-func (n Node) summarize() btree.Summary {
-	if long := n.long(); long != nil {
+func (n *Node) summarize(room []byte) btree.Summary {
+	if long := n.body.long(); long != nil {
 		return long.entries.Summarize(func(stored *body) btree.Summary {
-			return summarizeEntry(unbox(n.schema, stored))
+			return summaryOf(unbox(n.schema, stored).digest(room))
 		}, joinSummaries)
 	}
 	sum := btree.Summary{0, 0, 1, 1}
-	for _, entry := range n.Children() {
-		sum = joinSummaries(sum, summarizeEntry(entry))
+	entries := n.body.parts()
+	for i := range entries {
+		sum = joinSummaries(sum, summaryOf(entries[i].digest(room)))
 	}
 	return sum
 }
 
-func summarizeEntry(entry Node) btree.Summary {
-	digest := entry.Digest()
+func summaryOf(digest Digest) btree.Summary {
 	return btree.Summary{binary.BigEndian.Uint64(digest[:]) % prime, binary.BigEndian.Uint64(digest[8:]) % prime, baseA, baseB}
 }
 

@@ -80,7 +80,7 @@ func (n Node) put(path schema.Path, node Node) Node {
 
 func (n Node) withChild(child Node) Node {
 	s := child.schema
-	if child.body == nil && child.IsList() {
+	if child.isEmptyList() {
 		return n.withoutChild(s)
 	}
 	if rivalOf(s, n.Children()) != nil && child.IsVoid() {
@@ -89,6 +89,9 @@ func (n Node) withChild(child Node) Node {
 	var children []Node
 	switch i, found := n.childIndex(s); {
 	case found && n.body.children[i] == child:
+		return n
+	case found && s.Owner == s.Parent:
+		n.body = n.body.replacing(i, child)
 		return n
 	case found:
 		children = slices.Clone(n.body.children)

@@ -41,28 +41,41 @@ func shortListOf(s *schema.Node, entries []Node) Node {
 // keyBuffer keeps the keys of most entries off the heap.
 type keyBuffer [4]schema.Value
 
-func (n Node) long() *longList {
-	if n.body == nil || n.body.extra == nil || n.body.extra.long.entries.Len() == 0 {
-		return nil
+func (n *Node) hasKeys(keys []schema.Value) bool {
+	if n.schema.Kind == schema.LeafList {
+		return len(keys) == 1 && n.value.Equal(keys[0])
 	}
-	return &n.body.extra.long
+	if len(keys) != len(n.schema.Keys) {
+		return false
+	}
+	for i := range keys {
+		if !n.body.children[i].value.Equal(keys[i]) {
+			return false
+		}
+	}
+	return true
 }
 
-func (n Node) hasKeys(keys []schema.Value) bool {
+func (n *Node) hasKeysOf(other *Node) bool {
 	var buf keyBuffer
-	return slices.EqualFunc(n.appendKeys(buf[:0]), keys, schema.Value.Equal)
+	return n.hasKeys(other.appendKeys(buf[:0]))
 }
 
 func indexOfKeys(entries []Node, keys []schema.Value) int {
-	return slices.IndexFunc(entries, func(entry Node) bool { return entry.hasKeys(keys) })
+	for i := range entries {
+		if entries[i].hasKeys(keys) {
+			return i
+		}
+	}
+	return -1
 }
 
 // Len returns the number of entries of a list or leaf-list.
 func (n Node) Len() int {
-	if long := n.long(); long != nil {
+	if long := n.body.long(); long != nil {
 		return long.entries.Len()
 	}
-	return len(n.Children())
+	return len(n.body.parts())
 }
 
 // Entries yields the entries of a list or leaf-list in order.
@@ -72,7 +85,7 @@ func (n Node) Entries() iter.Seq[Node] { return n.EntriesFrom(0) }
 func (n Node) EntriesFrom(index int) iter.Seq[Node] {
 	return func(yield func(Node) bool) {
 		index := max(index, 0)
-		if long := n.long(); long != nil {
+		if long := n.body.long(); long != nil {
 			for _, stored := range long.entries.From(index) {
 				if !yield(unbox(n.schema, stored)) {
 					return
@@ -80,8 +93,9 @@ func (n Node) EntriesFrom(index int) iter.Seq[Node] {
 			}
 			return
 		}
-		for _, entry := range n.Children()[min(index, n.Len()):] {
-			if !yield(entry) {
+		entries := n.body.parts()
+		for i := index; i < len(entries); i++ {
+			if !yield(entries[i]) {
 				return
 			}
 		}
@@ -93,7 +107,7 @@ func (n Node) EntryAt(index int) Node {
 	if index < 0 || index >= n.Len() {
 		return Node{}
 	}
-	if long := n.long(); long != nil {
+	if long := n.body.long(); long != nil {
 		_, stored := long.entries.At(index)
 		return unbox(n.schema, stored)
 	}
@@ -116,21 +130,21 @@ func (n Node) IndexOf(keys ...schema.Value) int {
 }
 
 // locate finds an entry and its label, which in a short list is its index.
-func (n Node) locate(keys []schema.Value) (uint64, Node) {
-	if long := n.long(); long != nil {
+func (n *Node) locate(keys []schema.Value) (uint64, Node) {
+	if long := n.body.long(); long != nil {
 		return long.locate(n.schema, keys)
 	}
-	if !n.IsList() {
+	if !n.isList() {
 		return 0, Node{}
 	}
-	if i := indexOfKeys(n.Children(), keys); i >= 0 {
+	if i := indexOfKeys(n.body.parts(), keys); i >= 0 {
 		return uint64(i), n.body.children[i]
 	}
 	return 0, Node{}
 }
 
 func (n Node) indexOfLabel(label uint64) int {
-	if long := n.long(); long != nil {
+	if long := n.body.long(); long != nil {
 		return long.entries.Rank(label)
 	}
 	return int(label)
@@ -146,17 +160,15 @@ func (n Node) withEntry(entry Node) Node {
 	if old == entry {
 		return n
 	}
-	if long := n.long(); long != nil {
+	if long := n.body.long(); long != nil {
 		return long.replace(label, entry).node(n.schema)
 	}
-	entries := slices.Clone(n.body.children)
-	entries[label] = entry
-	return shortListOf(n.schema, entries)
+	return Node{schema: n.schema, body: n.body.replacing(int(label), entry)}
 }
 
 // insertEntry adds an entry whose keys the list does not have.
 func (n Node) insertEntry(index int, entry Node) Node {
-	if long := n.long(); long != nil {
+	if long := n.body.long(); long != nil {
 		return long.insert(index, entry).node(n.schema)
 	}
 	list, _ := buildList(entry.schema, slices.Insert(n.Children(), index, entry))
@@ -170,8 +182,8 @@ func (n Node) withoutEntry(keys []schema.Value) Node {
 		return n
 	case n.Len() == 1:
 		return Node{schema: n.schema}
-	case n.long() != nil:
-		return n.long().remove(label, entry).node(n.schema)
+	case n.body.long() != nil:
+		return n.body.long().remove(label, entry).node(n.schema)
 	}
 	return shortListOf(n.schema, slices.Concat(n.body.children[:label], n.body.children[label+1:]))
 }

@@ -27,11 +27,13 @@ const (
 )
 
 // box stores a list entry as its body alone. A leaf-list entry gets a wrapper.
-func box(entry Node) *body {
+func box(entry *Node) *body {
 	if entry.schema.Kind == schema.List {
 		return entry.body
 	}
-	return &body{children: []Node{entry}}
+	wrapper := newBody(1)
+	wrapper.children = append(wrapper.children, *entry)
+	return wrapper
 }
 
 func unbox(s *schema.Node, stored *body) Node {
@@ -45,62 +47,55 @@ func unbox(s *schema.Node, stored *body) Node {
 }
 
 func newLongList(s *schema.Node, entries []Node) (l longList, repeated Node) {
+	labelOf := func(index int) uint64 { return firstLabel + uint64(index)*labelGap }
 	l.seed = maphash.MakeSeed()
-	labels, bodies := make([]uint64, len(entries)), make([]*body, len(entries))
-	for i, entry := range entries {
-		labels[i], bodies[i] = firstLabel+uint64(i)*labelGap, box(entry)
-	}
-	l.entries = btree.FromSorted(labels, bodies)
+	l.entries = btree.Build(len(entries), func(i int) (uint64, *body) { return labelOf(i), box(&entries[i]) })
 	if !s.Keyed() {
 		return l, Node{}
 	}
 
-	byHash := make([]hashed, len(entries))
-	for i, entry := range entries {
-		byHash[i] = hashed{l.hashEntry(entry), i}
+	hashes := make([]uint64, len(entries))
+	for i := range entries {
+		hashes[i] = l.hashEntry(&entries[i])
 	}
-	byHash = sortByHash(byHash)
-	slots, slotLabels := make([]uint64, len(entries)), make([]uint64, len(entries))
-	for i, h := range byHash {
-		slots[i], slotLabels[i] = h.hash, labels[h.entry]
-		for j := i - 1; j >= 0 && byHash[j].hash == h.hash; j-- {
-			if entries[byHash[j].entry].hasKeys(entries[h.entry].appendKeys(nil)) {
-				return l, entries[h.entry]
+	order := orderByHash(hashes)
+	l.index = btree.Build(len(entries), func(i int) (slot, label uint64) {
+		entry := order[i]
+		slot = hashes[entry]
+		for j := i - 1; j >= 0 && hashes[order[j]] == hashes[entry] && !repeated.Exists(); j-- {
+			if entries[order[j]].hasKeysOf(&entries[entry]) {
+				repeated = entries[entry]
 			}
-			slots[i]++
+			slot++
 		}
-	}
-	l.index = btree.FromSorted(slots, slotLabels)
-	return l, Node{}
+		return slot, labelOf(int(entry))
+	})
+	return l, repeated
 }
 
-type hashed struct {
-	hash  uint64
-	entry int
-}
-
-// sortByHash takes linear time, because seeded hashes spread evenly: it deals the
-// items into as many buckets, and then few are out of place.
-func sortByHash(items []hashed) []hashed {
-	shift := 63 - bits.Len(uint(len(items)))
+// orderByHash returns the indexes of hashes, least hash first. It takes linear time,
+// because seeded hashes spread evenly: it deals them into as many buckets, and then
+// few are out of place.
+func orderByHash(hashes []uint64) []uint32 {
+	shift := 63 - bits.Len(uint(len(hashes)))
 	starts := make([]uint32, 1<<(63-shift)+1)
-	for _, item := range items {
-		starts[item.hash>>shift+1]++
+	for _, hash := range hashes {
+		starts[hash>>shift+1]++
 	}
 	for i := 1; i < len(starts); i++ {
 		starts[i] += starts[i-1]
 	}
-	sorted := make([]hashed, len(items))
-	for _, item := range items {
-		sorted[starts[item.hash>>shift]] = item
-		starts[item.hash>>shift]++
+	order := make([]uint32, len(hashes))
+	for i, hash := range hashes {
+		order[starts[hash>>shift]] = uint32(i)
+		starts[hash>>shift]++
 	}
-	for i := range sorted {
-		for j := i; j > 0 && sorted[j-1].hash > sorted[j].hash; j-- {
-			sorted[j-1], sorted[j] = sorted[j], sorted[j-1]
+	for i := range order {
+		for j := i; j > 0 && hashes[order[j-1]] > hashes[order[j]]; j-- {
+			order[j-1], order[j] = order[j], order[j-1]
 		}
 	}
-	return sorted
+	return order
 }
 
 func (l longList) node(s *schema.Node) Node {
@@ -122,7 +117,7 @@ func (l longList) hash(keys []schema.Value) uint64 {
 	return maphash.Bytes(l.seed, text) >> 1 &^ slotBits
 }
 
-func (l longList) hashEntry(entry Node) uint64 {
+func (l longList) hashEntry(entry *Node) uint64 {
 	var buf keyBuffer
 	return l.hash(entry.appendKeys(buf[:0]))
 }
@@ -151,13 +146,13 @@ func (l longList) locate(s *schema.Node, keys []schema.Value) (uint64, Node) {
 }
 
 func (l longList) replace(label uint64, entry Node) longList {
-	l.entries = l.entries.Set(label, box(entry))
+	l.entries = l.entries.Set(label, box(&entry))
 	return l
 }
 
 func (l longList) add(label uint64, entry Node) longList {
 	if entry.schema.Keyed() {
-		slot := l.hashEntry(entry)
+		slot := l.hashEntry(&entry)
 		for _, taken := l.index.Get(slot); taken; _, taken = l.index.Get(slot) {
 			slot++
 		}
@@ -168,7 +163,7 @@ func (l longList) add(label uint64, entry Node) longList {
 
 func (l longList) remove(label uint64, entry Node) longList {
 	if entry.schema.Keyed() {
-		slot, have, _ := l.index.Ceiling(l.hashEntry(entry))
+		slot, have, _ := l.index.Ceiling(l.hashEntry(&entry))
 		for have != label {
 			slot, have, _ = l.index.Ceiling(slot + 1)
 		}

@@ -30,6 +30,31 @@ type body struct {
 	extra    *extra
 }
 
+// The methods of body take nil. A Node is too large for registers, and calling even
+// an inlined method copies it, so hot paths use these and take nodes by address.
+
+func (b *body) parts() []Node {
+	if b == nil {
+		return nil
+	}
+	return b.children
+}
+
+func (b *body) long() *longList {
+	if b == nil || b.extra == nil || b.extra.long.entries.IsEmpty() {
+		return nil
+	}
+	return &b.extra.long
+}
+
+// isListOf reports whether b holds the entries of s, not the children of one.
+func (b *body) isListOf(s *schema.Node) bool {
+	if len(b.children) > 0 {
+		return b.children[0].schema == s
+	}
+	return b.long() != nil
+}
+
 type extra struct {
 	long        longList
 	annotations []Annotation
@@ -69,24 +94,33 @@ func (n Node) Schema() *schema.Node { return n.schema }
 func (n Node) Value() schema.Value { return n.value }
 
 // IsList reports whether n is a whole list or leaf-list, not one of its entries.
-func (n Node) IsList() bool {
-	if n.schema == nil || !n.schema.HasEntries() || !n.value.IsZero() {
-		return false
-	}
-	return n.body == nil || n.long() != nil || len(n.body.children) > 0 && n.body.children[0].schema == n.schema
+func (n Node) IsList() bool { return n.isList() }
+
+func (n *Node) isList() bool {
+	return n.schema != nil && n.schema.HasEntries() && n.value.IsZero() && (n.body == nil || n.body.isListOf(n.schema))
 }
 
 // IsVoid reports whether n means the same as no node at all: it is an empty
 // list, or a non-presence container with only such nodes (RFC 7950, Section 7.5.1).
-func (n Node) IsVoid() bool {
+func (n Node) IsVoid() bool { return n.isVoid() }
+
+func (n *Node) isVoid() bool {
 	if n.schema == nil {
 		return true
 	}
 	if n.schema.Kind != schema.Container || n.schema.Presence {
-		return n.body == nil && n.IsList()
+		return n.isEmptyList()
 	}
-	return !slices.ContainsFunc(n.Children(), func(child Node) bool { return !child.IsVoid() })
+	children := n.body.parts()
+	for i := range children {
+		if !children[i].isVoid() {
+			return false
+		}
+	}
+	return true
 }
+
+func (n *Node) isEmptyList() bool { return n.body == nil && n.value.IsZero() && n.schema.HasEntries() }
 
 // Children returns the children of any node but a whole list, in schema order.
 // Those of an anydata node are in the order given. The caller must not change them.
@@ -109,8 +143,8 @@ func (n Node) Child(s *schema.Node) Node {
 }
 
 // childIndex returns where the child is, or where it belongs.
-func (n Node) childIndex(s *schema.Node) (int, bool) {
-	children := n.Children()
+func (n *Node) childIndex(s *schema.Node) (int, bool) {
+	children := n.body.parts()
 	for i := range children {
 		if have := children[i].schema; have == s {
 			return i, true
@@ -144,13 +178,13 @@ func (n Node) Find(path schema.Path) Node {
 // Step returns the step that selects n from its parent. For an entry of a
 // keyless list, the caller has to add the position.
 func (n Node) Step() schema.Step {
-	if n.schema == nil || n.IsList() {
+	if n.schema == nil || n.isList() {
 		return schema.Step{Node: n.schema}
 	}
 	return schema.Step{Node: n.schema, Keys: n.appendKeys(nil)}
 }
 
-func (n Node) appendKeys(keys []schema.Value) []schema.Value {
+func (n *Node) appendKeys(keys []schema.Value) []schema.Value {
 	if n.schema.Kind == schema.LeafList {
 		return append(keys, n.value)
 	}

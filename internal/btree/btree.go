@@ -39,14 +39,23 @@ func newInner[K cmp.Ordered, V any](children []*page[K, V]) *page[K, V] {
 
 // FromSorted builds a map in linear time from strictly ascending keys.
 func FromSorted[K cmp.Ordered, V any](keys []K, values []V) Map[K, V] {
-	if len(keys) == 0 {
+	return Build(len(keys), func(i int) (K, V) { return keys[i], values[i] })
+}
+
+// Build is like [FromSorted], and asks for each of count items once, in order.
+func Build[K cmp.Ordered, V any](count int, item func(int) (K, V)) Map[K, V] {
+	if count == 0 {
 		return Map[K, V]{}
 	}
-	level := make([]*page[K, V], 0, len(keys)/pageSize+1)
-	for start := 0; start < len(keys); start += pageSize {
-		end := min(start+pageSize, len(keys))
-		// Copied, so that one surviving page does not keep every old value alive.
-		level = append(level, newLeaf(slices.Clone(keys[start:end]), slices.Clone(values[start:end])))
+	level := make([]*page[K, V], 0, count/pageSize+1)
+	for start := 0; start < count; start += pageSize {
+		// Each page has its own arrays, so that one survivor does not keep every old value alive.
+		size := min(pageSize, count-start)
+		keys, values := make([]K, size), make([]V, size)
+		for i := range size {
+			keys[i], values[i] = item(start + i)
+		}
+		level = append(level, newLeaf(keys, values))
 	}
 	for len(level) > 1 {
 		var above []*page[K, V]
@@ -57,6 +66,9 @@ func FromSorted[K cmp.Ordered, V any](keys []K, values []V) Map[K, V] {
 	}
 	return Map[K, V]{level[0]}
 }
+
+// IsEmpty reports whether m has no keys.
+func (m Map[K, V]) IsEmpty() bool { return m.root == nil }
 
 // Len returns the number of keys.
 func (m Map[K, V]) Len() int {
