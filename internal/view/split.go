@@ -11,7 +11,7 @@ func Config(node tree.Node) tree.Node {
 	switch {
 	case !node.Exists() || node.Schema().State:
 		return tree.Node{}
-	case !node.Schema().HasState:
+	case lacksState(node):
 		return node
 	}
 	config := node.Transform(Config)
@@ -31,13 +31,43 @@ func State(node tree.Node) tree.Node {
 		return node
 	case node.Schema().Kind == schema.Root:
 		return node.Transform(State)
-	case !node.Schema().HasState:
+	case lacksState(node):
 		return tree.Node{}
 	}
 	if state := node.Transform(State); !IsBare(state) {
 		return state.WithAnnotations()
 	}
 	return tree.Node{}
+}
+
+// lacksState may say no when in doubt. It looks into whole lists, where a quick
+// search saves the most.
+func lacksState(node tree.Node) bool {
+	return !node.Schema().HasState || node.IsList() && !holdsState(&node)
+}
+
+func holdsState(node *tree.Node) bool {
+	switch s := node.Schema(); {
+	case s.State:
+		return true
+	case s.Kind == schema.List:
+		for entry := range node.Entries() {
+			if anyHoldsState(entry.Children()) {
+				return true
+			}
+		}
+		return false
+	}
+	return anyHoldsState(node.Children())
+}
+
+func anyHoldsState(children []tree.Node) bool {
+	for i := range children {
+		if children[i].Schema().HasState && holdsState(&children[i]) {
+			return true
+		}
+	}
+	return false
 }
 
 // IsBare reports whether a list has no entries, or another inner node nothing but keys.
@@ -50,7 +80,7 @@ func IsBare(node tree.Node) bool {
 
 // FindState returns the path of the first state node in node, which is at path.
 func FindState(path schema.Path, node tree.Node) (schema.Path, bool) {
-	if !node.Exists() || !node.Schema().HasState {
+	if !node.Exists() || lacksState(node) {
 		return nil, false
 	}
 	if node.Schema().State {
