@@ -77,7 +77,7 @@ func (w *walker) accepts(a alternative, r *rule, n *xpath.Node, value schema.Val
 	w.listen(r, n)
 	defer func() { w.view.OnLookup = nil }()
 	if a.targets == nil {
-		return w.view.Test(a.reference.Targets, context)
+		return w.view.HasTarget(a.reference, context)
 	}
 	found := false
 	for _, anchor := range w.view.Select(a.reference.Anchors, context) {

@@ -98,7 +98,9 @@ func (v *View) appendInstances(out []*Node, parent *Node, child *schema.Node, s 
 	case !found:
 		return out
 	case !child.HasEntries():
-		return append(out, new(parent.Child(child, data, 0)))
+		n := v.newNode()
+		*n = parent.Child(child, data, 0)
+		return append(out, n)
 	}
 	if leaf, operand := s.searchedLeaf(child); leaf != nil && data.Len() > shortList {
 		return v.appendSearched(out, parent, search{data, leaf}, operand)

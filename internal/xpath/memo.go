@@ -58,6 +58,7 @@ func (v *View) evalShared(t *term, at focus) result {
 		value := v.compute(t, at)
 		known, v.OnLookup = memo{result: value, lookups: lookups}, listener
 		if v.maskReads == maskReads {
+			v.keepScratch()
 			v.remember(t, known)
 		}
 	}

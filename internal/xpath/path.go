@@ -25,7 +25,7 @@ func (v *View) follow(t *term, steps []step, at focus) []*Node {
 		for len(t.filters) == 0 && len(steps) > 0 && steps[0].isUp() && from.Parent != nil {
 			from, steps = from.Parent, steps[1:]
 		}
-		nodes = v.filter([]*Node{from}, t.filters)
+		nodes = v.filter(append(v.newSet(), from), t.filters)
 	}
 	for i := range steps {
 		nodes = v.take(&steps[i], nodes)
@@ -42,8 +42,7 @@ const maxRepeats = 10_000
 
 // take applies one step to each node of a set.
 func (v *View) take(s *step, from []*Node) []*Node {
-	var out []*Node
-	distinct := 0
+	out, distinct := v.newSet(), 0
 	ordered := s.axis == syntax.Child || s.axis == syntax.Self || len(from) == 1 && s.axis <= syntax.DescendantOrSelf
 	for _, n := range from {
 		if !v.spend(1) {

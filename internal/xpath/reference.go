@@ -16,6 +16,10 @@ type Reference struct {
 	// Anchor from which the path goes straight down, without a predicate.
 	Anchors *Expr
 	Anchor  *schema.Node
+
+	// parents is set if the target is the one key of a list, and no predicate narrows
+	// that list down. It selects the list's parents.
+	parents *Expr
 }
 
 // References returns the leafrefs in a leaf's type: the type itself, or members.
@@ -59,6 +63,12 @@ func (e *Engine) compileReference(leaf *schema.Node, t *schema.Type) (*Reference
 	if r.Targets, err = e.compileParsed(withOwnValue(*path, t.Target), t.Path, leaf, leaf.Config); err != nil {
 		return nil, err
 	}
+	if parents, ok := parentsOfKeyedList(*path, t.Target); ok {
+		r.parents, err = e.compileParsed(parents, t.Path, leaf, leaf.Config)
+		if err != nil {
+			return nil, err
+		}
+	}
 	anchors, anchor, searches := *path, t.Target, false
 	for _, s := range slices.Backward(path.Steps) {
 		if s.Axis != syntax.Child || len(s.Predicates) > 0 || anchor == nil {
@@ -74,6 +84,38 @@ func (e *Engine) compileReference(leaf *schema.Node, t *schema.Type) (*Reference
 		r.Anchors, err = e.compileParsed(&anchors, t.Path, leaf, leaf.Config)
 	}
 	return r, err
+}
+
+func parentsOfKeyedList(path syntax.Path, target *schema.Node) (*syntax.Path, bool) {
+	at := len(path.Steps) - 2
+	if target == nil || !target.IsKey() || len(target.Parent.Keys) > 1 || at < 0 ||
+		slices.ContainsFunc(path.Steps[at:], func(s syntax.Step) bool { return s.Axis != syntax.Child || len(s.Predicates) > 0 }) {
+		return nil, false
+	}
+	path.Steps = path.Steps[:at]
+	return &path, true
+}
+
+// HasTarget is [View.Test] of r.Targets, with a short cut for the usual leafref.
+func (v *View) HasTarget(r *Reference, n *Node) bool {
+	if r.parents == nil || len(v.masks) > 0 {
+		return v.Test(r.Targets, n)
+	}
+	opened, outer := v.openScratch(), v.enter(r.parents, n)
+	list, key, found := r.Type.Target.Parent, n.value(), false
+	for _, parent := range v.nodes(r.parents.top, focus{n, 1, 1}) {
+		if !v.spend(1) {
+			break
+		}
+		if v.OnLookup != nil {
+			v.reportLookup(parent, schema.Step{Node: list, Keys: []schema.Value{key}})
+		}
+		entries, _ := v.Member(parent, list)
+		found = found || entries.Entry(key).Exists()
+	}
+	v.frame = outer
+	v.closeScratch(opened)
+	return found
 }
 
 // withOwnValue adds a predicate that compares the target with current(). For a

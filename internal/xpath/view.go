@@ -25,6 +25,7 @@ type View struct {
 	searches  map[search]map[string][]int
 	memos     map[*term]memo
 	literals  map[typedText]schema.Value
+	scratch   *scratch
 
 	work, stopAt int
 	outermost    *Expr
@@ -209,9 +210,10 @@ func (v *View) fail(err error) {
 
 // Test returns the boolean value of e with n as the context node.
 func (v *View) Test(e *Expr, n *Node) bool {
-	outer := v.enter(e, n)
+	opened, outer := v.openScratch(), v.enter(e, n)
 	result := v.boolean(e.top, focus{n, 1, 1})
 	v.frame = outer
+	v.closeScratch(opened)
 	return result
 }
 

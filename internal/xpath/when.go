@@ -85,10 +85,11 @@ func (v *View) FalseWhen(parent *Node, s *schema.Node) *schema.Expr {
 		v.OnLookup = nil
 		defer func() { v.OnLookup = listener }()
 	}
+	defer v.closeScratch(v.openScratch())
 	for _, when := range conditions {
 		context := parent
 		if !when.onParent {
-			context = newDummy(parent, s)
+			context = v.newDummy(parent, s)
 		}
 		v.masks = append(v.masks, mask{parent, s, when})
 		holds := v.Test(when.Expr, context)
@@ -100,10 +101,11 @@ func (v *View) FalseWhen(parent *Node, s *schema.Node) *schema.Expr {
 	return nil
 }
 
-func newDummy(parent *Node, s *schema.Node) *Node {
-	n := parent.Child(s, tree.Node{}, 0)
+func (v *View) newDummy(parent *Node, s *schema.Node) *Node {
+	n := v.newNode()
+	*n = parent.Child(s, tree.Node{}, 0)
 	n.kind = dummy
-	return &n
+	return n
 }
 
 // survives reports whether a stored instance of s is to be seen.
@@ -144,7 +146,7 @@ func (v *View) masked(parent *Node, s *schema.Node) (standIn *Node, covered bool
 		case m.when.onParent:
 			return nil, true
 		default:
-			return newDummy(parent, s), true
+			return v.newDummy(parent, s), true
 		}
 	}
 	return nil, false
