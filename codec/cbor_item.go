@@ -57,10 +57,14 @@ func (h head) isTag(tag uint64) bool { return h.major == majorTag && h.argument 
 
 // appendHead appends a head in its shortest form.
 func appendHead(dst []byte, m major, argument uint64) []byte {
-	initial := byte(m) << 5
+	if argument < 24 {
+		return append(dst, byte(m)<<5|byte(argument))
+	}
+	return appendLongHead(dst, byte(m)<<5, argument)
+}
+
+func appendLongHead(dst []byte, initial byte, argument uint64) []byte {
 	switch {
-	case argument < 24:
-		return append(dst, initial|byte(argument))
 	case argument < 1<<8:
 		return append(dst, initial|24, byte(argument))
 	case argument < 1<<16:

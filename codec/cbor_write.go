@@ -11,12 +11,12 @@ func (w *writer) cborDocument(node tree.Node) {
 	switch s := node.Schema(); {
 	case s.Kind != schema.Root:
 		w.buf = appendHead(w.buf, majorMap, 1)
-		w.cborMember(s.QName, node, 0)
+		w.cborMember(s.QName, &node, 0)
 	case w.Wrap && !w.Format.hasSIDs():
 		w.buf = appendString(appendHead(w.buf, majorMap, 1), majorText, dataWrapper)
-		w.cborMap(node, 0)
+		w.cborMap(&node, 0)
 	default:
-		w.cborInstance(node, 0)
+		w.cborInstance(&node, 0)
 	}
 }
 
@@ -33,16 +33,15 @@ func (w *writer) sid(s *schema.Node, sid schema.SID) schema.SID {
 
 // cborKey writes the key for s, and returns the reference SID of its value.
 func (w *writer) cborKey(name string, s *schema.Node, reference schema.SID) schema.SID {
-	sid := w.sid(s, keySID(s))
-	if sid == 0 {
-		w.buf = appendString(w.buf, majorText, name)
-	} else {
+	if sid := keySID(s); sid != 0 && w.Format != CBORName {
 		w.buf = appendInt(w.buf, int64(sid-reference))
+		return sid
 	}
-	return sid
+	w.buf = appendString(w.buf, majorText, name)
+	return w.sid(s, 0)
 }
 
-func (w *writer) cborMember(name string, node tree.Node, reference schema.SID) {
+func (w *writer) cborMember(name string, node *tree.Node, reference schema.SID) {
 	s := node.Schema()
 	if reference = w.cborKey(name, s, reference); s.HasEntries() {
 		w.cborArray(node, reference)
@@ -52,44 +51,43 @@ func (w *writer) cborMember(name string, node tree.Node, reference schema.SID) {
 }
 
 // cborArray writes a whole list, or one entry as if it were all.
-func (w *writer) cborArray(list tree.Node, reference schema.SID) {
+func (w *writer) cborArray(list *tree.Node, reference schema.SID) {
 	length := 1
 	if list.IsList() {
 		length = list.Len()
 	}
 	w.buf = appendHead(w.buf, majorArray, uint64(length))
-	for _, entry := range entriesOf(list) {
-		if !w.proceed() {
-			break
-		}
-		w.cborInstance(entry, reference)
-	}
+	w.eachEntry(list, func(entry tree.Node) { w.cborInstance(&entry, reference) })
 }
 
 // cborInstance writes any node but a whole list.
-func (w *writer) cborInstance(node tree.Node, reference schema.SID) {
-	w.refuseAnnotations(node)
-	switch s := node.Schema(); {
+func (w *writer) cborInstance(node *tree.Node, reference schema.SID) {
+	s := node.Schema()
+	switch w.refuseAnnotations(s, node.Annotations()); {
 	case s.Kind == schema.Leaf || s.Kind == schema.LeafList:
 		w.cborValue(s, node.Value())
-	case s.Kind == schema.Anyxml || node.Opaque().Syntax != 0:
-		w.opaque(node, reference)
+	case s.Kind == schema.Anyxml || s.Kind == schema.Anydata && node.Opaque().Syntax != 0:
+		w.opaque(*node, reference)
 	default:
 		w.cborMap(node, reference)
 	}
 }
 
-func (w *writer) refuseAnnotations(node tree.Node) {
-	if annotations := node.Annotations(); len(annotations) > 0 {
-		w.unwritable(node.Schema(), "RFC 9254 has no encoding for annotations such as %s; use JSON or XML", annotations[0].Schema.QName)
+func (w *writer) refuseAnnotations(s *schema.Node, annotations []tree.Annotation) {
+	if len(annotations) > 0 {
+		w.refuseAnnotation(s, annotations[0].Schema)
 	}
 }
 
-func (w *writer) cborMap(node tree.Node, reference schema.SID) {
-	children := node.Children()
+func (w *writer) refuseAnnotation(s *schema.Node, annotation *schema.Annotation) {
+	w.unwritable(s, "RFC 9254 has no encoding for annotations such as %s; use JSON or XML", annotation.QName)
+}
+
+func (w *writer) cborMap(node *tree.Node, reference schema.SID) {
+	s, children := node.Schema(), node.Children()
 	w.buf = appendHead(w.buf, majorMap, uint64(len(children)))
 	for i := 0; i < len(children) && w.proceed(); i++ {
-		w.cborMember(memberName(node.Schema(), children[i].Schema()), children[i], reference)
+		w.cborMember(memberName(s, children[i].Schema()), &children[i], reference)
 	}
 }
 

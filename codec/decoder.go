@@ -2,7 +2,6 @@ package codec
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
@@ -121,15 +120,29 @@ func (r *reader) result(node tree.Node, base schema.Path) (tree.Node, error) {
 }
 
 func (r *reader) push(node tree.Node, offset int) {
-	if !node.Exists() {
-		return
+	if node.Exists() {
+		*r.nextSlot(offset) = node
 	}
-	// Left to itself, append would grow a long list's stack by quarters.
-	if n := len(r.nodes); n == cap(r.nodes) {
-		r.nodes, r.offsets = slices.Grow(r.nodes, n), slices.Grow(r.offsets, n)
+}
+
+// nextSlot pushes a node that the caller must set.
+func (r *reader) nextSlot(offset int) *tree.Node {
+	n := len(r.nodes)
+	if n == cap(r.nodes) {
+		r.grow()
 	}
-	r.nodes = append(r.nodes, node)
-	r.offsets = append(r.offsets, offset)
+	r.nodes, r.offsets = r.nodes[:n+1], append(r.offsets, offset)
+	return &r.nodes[n]
+}
+
+// grow expects the rest of the input to be like what has been read, within bounds.
+// Left to itself, append would copy a long list's stack again and again.
+func (r *reader) grow() {
+	n := len(r.nodes)
+	expected := 1.1 * float64(n) * float64(len(r.data)-r.pos) / float64(max(r.pos, 1))
+	more := max(int(min(expected, 7*float64(n))), n/2, len(r.nodeRoom))
+	r.nodes = append(make([]tree.Node, 0, n+more), r.nodes...)
+	r.offsets = append(make([]int, 0, n+more), r.offsets...)
 }
 
 func (r *reader) truncate(mark int) {

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
+	"slices"
 
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
@@ -68,7 +68,8 @@ func (e Encoder) Check(node tree.Node) error {
 
 var errNoNode = errors.New("there is no node to write")
 
-// writer appends to buf. After the first error, what it appends is discarded.
+// writer appends to buf. After the first error, what it appends is discarded. It
+// passes nodes by address, because copying one costs as much as writing it.
 type writer struct {
 	Encoder
 	buf []byte
@@ -112,11 +113,11 @@ func (w *writer) document(node tree.Node) {
 func (w *writer) members(node tree.Node) {
 	switch w.Format {
 	case JSON:
-		w.jsonObject(node.WithAnnotations())
+		w.jsonObject(new(node.WithAnnotations()))
 	case XML:
 		w.xmlChildren(node, nil)
 	default:
-		w.cborMap(node, 0)
+		w.cborMap(&node, 0)
 	}
 }
 
@@ -141,10 +142,16 @@ func (w *writer) flush() {
 
 func (w *writer) newline() {
 	if w.Indent {
-		w.buf = append(w.buf, '\n')
-		for range w.level {
-			w.buf = append(w.buf, ' ', ' ')
-		}
+		w.indent()
+	}
+}
+
+func (w *writer) indent() {
+	const margin = "\n                                "
+	width := min(2*w.level, len(margin)-1)
+	w.buf = append(w.buf, margin[:1+width]...)
+	for ; width < 2*w.level; width++ {
+		w.buf = append(w.buf, ' ')
 	}
 }
 
@@ -155,7 +162,7 @@ func (w *writer) check(node tree.Node) {
 		if s.Kind != schema.Root {
 			w.sid(s, keySID(s))
 		}
-		w.refuseAnnotations(node)
+		w.refuseAnnotations(s, node.Annotations())
 		if t := node.Value().Type(); t != nil && (t.Kind == schema.Identityref || t.Kind == schema.InstanceIdentifier) {
 			w.buf = w.buf[:0]
 			w.cborValue(s, node.Value())
@@ -164,6 +171,10 @@ func (w *writer) check(node tree.Node) {
 	switch {
 	case w.err != nil || s.Kind == schema.Leaf:
 	case node.IsList():
+		const worthAsking = 32
+		if !w.Format.IsCBOR() && node.Len() > worthAsking && !mayBeOpaque(s) {
+			return
+		}
 		for entry := range node.Entries() {
 			w.check(entry)
 		}
@@ -177,6 +188,10 @@ func (w *writer) check(node tree.Node) {
 	}
 }
 
+func mayBeOpaque(s *schema.Node) bool {
+	return s.Kind == schema.Anydata || s.Kind == schema.Anyxml || slices.ContainsFunc(s.Children, mayBeOpaque)
+}
+
 // memberName returns the name of a child in JSON and CBOR. What anydata holds
 // may come from anywhere in the model, so it is always qualified.
 func memberName(parent, child *schema.Node) string {
@@ -186,21 +201,16 @@ func memberName(parent, child *schema.Node) string {
 	return child.Member
 }
 
-// entriesOf yields the entries of a whole list with their indexes, or else node alone.
-func entriesOf(node tree.Node) iter.Seq2[int, tree.Node] {
-	return func(yield func(int, tree.Node) bool) { eachEntry(node, yield) }
-}
-
-func eachEntry(node tree.Node, yield func(int, tree.Node) bool) {
+// eachEntry writes the entries of a whole list, or else node alone, until an error.
+func (w *writer) eachEntry(node *tree.Node, write func(tree.Node)) {
 	if !node.IsList() {
-		yield(0, node)
+		write(*node)
 		return
 	}
-	i := 0
 	for entry := range node.Entries() {
-		if !yield(i, entry) {
+		if !w.proceed() {
 			return
 		}
-		i++
+		write(entry)
 	}
 }

@@ -1,6 +1,8 @@
 package codec
 
 import (
+	"strconv"
+
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
 )
@@ -9,15 +11,15 @@ func (w *writer) jsonDocument(node tree.Node) {
 	switch s := node.Schema(); {
 	case s.Kind != schema.Root:
 		w.jsonOpen('{')
-		w.jsonMember(s.QName, node)
+		w.jsonMember(s.QName, &node)
 		w.jsonClose('}')
 	case w.Wrap:
 		w.jsonOpen('{')
 		w.jsonName("", dataWrapper)
-		w.jsonObject(node)
+		w.jsonObject(&node)
 		w.jsonClose('}')
 	default:
-		w.jsonObject(node)
+		w.jsonObject(&node)
 	}
 	w.newline()
 }
@@ -60,18 +62,18 @@ func (w *writer) jsonName(prefix, name string) {
 	w.buf = buf
 }
 
-func (w *writer) jsonObject(node tree.Node) {
+func (w *writer) jsonObject(node *tree.Node) {
 	w.jsonOpen('{')
 	if annotations := node.Annotations(); len(annotations) > 0 {
 		w.jsonName("", "@")
 		w.jsonMetadata(annotations)
 	}
-	children := node.Children()
+	s, children := node.Schema(), node.Children()
 	for i := 0; i < len(children) && w.proceed(); i++ {
-		w.jsonMember(memberName(node.Schema(), children[i].Schema()), children[i])
+		w.jsonMember(memberName(s, children[i].Schema()), &children[i])
 	}
-	if node.Schema().Kind == schema.Anydata && node.Opaque().Syntax != 0 {
-		w.jsonOpaqueMembers(node)
+	if s.Kind == schema.Anydata && node.Opaque().Syntax != 0 {
+		w.jsonOpaqueMembers(*node)
 	}
 	w.jsonClose('}')
 }
@@ -86,13 +88,13 @@ func (w *writer) jsonOpaqueMembers(node tree.Node) {
 	}
 }
 
-func (w *writer) jsonMember(name string, node tree.Node) {
+func (w *writer) jsonMember(name string, node *tree.Node) {
 	w.jsonName("", name)
 	switch s := node.Schema(); s.Kind {
 	case schema.Leaf:
 		w.jsonValue(node.Value())
 	case schema.Anyxml:
-		w.opaque(node, 0)
+		w.opaque(*node, 0)
 	case schema.List, schema.LeafList:
 		w.jsonArray(name, node)
 		return
@@ -107,33 +109,29 @@ func (w *writer) jsonMember(name string, node tree.Node) {
 }
 
 // jsonArray writes a whole list, or one entry as if it were all.
-func (w *writer) jsonArray(name string, list tree.Node) {
-	s := list.Schema()
-	annotated := 0 // how many entries of a leaf-list it takes to reach the last annotated one
+func (w *writer) jsonArray(name string, list *tree.Node) {
+	count, annotated := 0, 0 // how many entries of a leaf-list it takes to reach the last annotated one
 	w.jsonOpen('[')
-	for i, entry := range entriesOf(list) {
-		if !w.proceed() {
-			break
-		}
-		if w.jsonItem(); s.Kind == schema.List {
-			w.jsonObject(entry)
+	w.eachEntry(list, func(entry tree.Node) {
+		count++
+		if w.jsonItem(); list.Schema().Kind == schema.List {
+			w.jsonObject(&entry)
 		} else if w.jsonValue(entry.Value()); len(entry.Annotations()) > 0 {
-			annotated = i + 1
+			annotated = count
 		}
-	}
+	})
 	w.jsonClose(']')
 	if annotated == 0 {
 		return
 	}
 	w.jsonName("@", name)
 	w.jsonOpen('[')
-	for i, entry := range entriesOf(list) {
-		if i == annotated || !w.proceed() {
-			break
+	w.eachEntry(list, func(entry tree.Node) {
+		if annotated--; annotated >= 0 {
+			w.jsonItem()
+			w.jsonMetadata(entry.Annotations())
 		}
-		w.jsonItem()
-		w.jsonMetadata(entry.Annotations())
-	}
+	})
 	w.jsonClose(']')
 }
 
@@ -156,6 +154,8 @@ func (w *writer) jsonValue(value schema.Value) {
 		w.buf = appendJSONString(w.buf, value.String())
 	case schema.Empty:
 		w.buf = append(w.buf, "[null]"...)
+	case schema.Uint8, schema.Uint16, schema.Uint32:
+		w.buf = strconv.AppendUint(w.buf, value.Uint(), 10)
 	default:
 		if jsonKindOf(kind) == jsonString {
 			w.buf = append(value.Append(append(w.buf, '"')), '"')

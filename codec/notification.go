@@ -63,7 +63,7 @@ func (w *writer) jsonNotification(n Notification) {
 func (w *writer) jsonAncestors(path schema.Path, content tree.Node) {
 	s := path[0].Node
 	if len(path) == 1 {
-		w.jsonMember(s.Member, content)
+		w.jsonMember(s.Member, &content)
 		return
 	}
 	if w.jsonName("", s.Member); s.Kind == schema.List {
@@ -73,7 +73,7 @@ func (w *writer) jsonAncestors(path schema.Path, content tree.Node) {
 	}
 	w.jsonOpen('{')
 	for _, key := range tree.NewEmpty(path[0]).Children() {
-		w.jsonMember(key.Schema().Member, key)
+		w.jsonMember(key.Schema().Member, &key)
 	}
 	w.jsonAncestors(path[1:], content)
 	w.jsonClose('}')
@@ -111,10 +111,10 @@ func (w *writer) cborNotification(n Notification) {
 		}
 		w.buf = appendHead(w.buf, majorMap, uint64(len(step.Keys)+1))
 		for _, key := range tree.NewEmpty(step).Children() {
-			w.cborMember(key.Schema().Member, key, reference)
+			w.cborMember(key.Schema().Member, &key, reference)
 		}
 	}
-	w.cborMember(n.Content.Schema().Member, n.Content, reference)
+	w.cborMember(n.Content.Schema().Member, &n.Content, reference)
 }
 
 // Notification reads a notification inside its ancestors, with or without the

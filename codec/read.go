@@ -134,9 +134,14 @@ func (r *reader) instance(s *schema.Node, siblings int) {
 	var node tree.Node
 	switch s.Kind {
 	case schema.Leaf, schema.LeafList:
-		if value, err := r.value(s.Type, s.Module); err != nil {
+		value, err := r.value(s.Type, s.Module)
+		switch {
+		case err != nil:
 			r.report(start, err)
-		} else {
+		case annotations == nil && len(r.faults) == firstFault && r.locator == nil:
+			*r.nextSlot(start) = tree.NewLeaf(s, value) // as below, but most nodes come this way
+			return
+		default:
 			node = tree.NewLeaf(s, value)
 		}
 	case schema.Anyxml:

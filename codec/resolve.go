@@ -18,7 +18,7 @@ func (r *reader) resolve(b *branch) *schema.Node {
 			if s.SID == r.key.sid {
 				return s
 			}
-		} else if string(r.key.name) == s.Member && r.key.namespace == "" {
+		} else if r.key.namespace == "" && (string(r.key.name) == s.Member || r.xml != nil && string(r.key.name) == s.QName) {
 			return s
 		}
 	}

@@ -48,10 +48,10 @@ func (e Encoder) appendInstance(dst []byte, instance Instance, isReply bool) ([]
 	case !node.Exists(), isOperation && len(node.Children()) == 0:
 		w.buf = append(w.buf, cborNull)
 	case node.IsList(), !isReply && t != nil && t.Kind == schema.Empty:
-		w.cborArray(node, reference)
+		w.cborArray(&node, reference)
 	default:
 		start := len(w.buf)
-		w.cborInstance(node, reference)
+		w.cborInstance(&node, reference)
 		if step.Node.Kind == schema.Anyxml && len(w.buf) == start+1 && (w.buf[start] == cborNull || w.buf[start] == cborUndefined) {
 			w.unwritable(step.Node, "its content would be taken for the absence of the node")
 		}

@@ -2,7 +2,6 @@ package codec
 
 import (
 	"bytes"
-	"encoding/xml"
 	"regexp"
 	"strings"
 	"unicode/utf8"
@@ -35,10 +34,10 @@ func (s *xmlSource) checkReferences(text []byte, start int) {
 
 // checkRemark refuses the comments and processing instructions that encoding/xml
 // lets pass, but that in opaque content would spoil every reply that carries them.
-func (s *xmlSource) checkRemark(token xml.Token, start int) {
+func (s *xmlSource) checkRemark(target string, start int) {
 	raw := s.data[start:s.pos]
 	isForbidden := func(r rune) bool { return r < ' ' && !strings.ContainsRune(xmlSpace, r) || r == 0xFFFE || r == 0xFFFF }
-	if instruction, ok := token.(xml.ProcInst); ok && strings.EqualFold(instruction.Target, "xml") && !s.atTop() {
+	if strings.EqualFold(target, "xml") && !s.atTop() {
 		s.malformed(start, "malformed XML: the XML declaration must come first")
 	} else if !utf8.Valid(raw) || bytes.ContainsFunc(raw, isForbidden) {
 		s.malformed(start, "malformed XML: a comment or instruction holds a character that XML does not allow")

@@ -3,6 +3,7 @@ package codec
 import (
 	"bytes"
 	"encoding/xml"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/yanggate/yanggate/schema"
@@ -14,13 +15,14 @@ import (
 func (s *xmlSource) opaque(*schema.Node) tree.Opaque {
 	var out []byte
 	for done := s.pos; ; {
-		switch token, start := s.token(); t := token.(type) {
-		case xml.CharData:
-		case xml.StartElement:
+		switch kind, start := s.token(); kind {
+		case xmlChars:
+		case xmlStart:
+			own := slices.Clone(s.tokens.attributes)
 			afterName := start + bytes.IndexAny(s.data[start:], xmlSpace+"/>")
 			s.skip()
 			out = append(out, s.data[done:afterName]...)
-			out = s.appendDeclarations(out, t.Attr, s.data[start:s.pos])
+			out = s.appendDeclarations(out, own, s.data[start:s.pos])
 			done = afterName
 		default:
 			s.close()

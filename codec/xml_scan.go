@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
 )
 
@@ -32,9 +33,9 @@ func isNETCONF(namespace string) bool {
 // namespaces itself, because values use their prefixes too.
 type xmlSource struct {
 	*input
-	tokens     *xml.Decoder
+	tokens     xmlTokens
+	moduleOf   func(prefix string) *schema.Module // the method module, bound once
 	open       []xmlElement
-	attributes []xml.Attr        // of the element just started
 	namespaces map[string]string // by prefix; the default one is under ""
 	shadowed   []xmlBinding      // what to restore as elements end
 	text       []byte
@@ -49,9 +50,10 @@ type xmlElement struct {
 type xmlBinding struct{ prefix, namespace string }
 
 func newXMLSource(in *input) *xmlSource {
-	s := &xmlSource{input: in, tokens: xml.NewDecoder(bytes.NewReader(in.data))}
+	s := &xmlSource{input: in, tokens: newXMLTokens(in.data)}
+	s.moduleOf = s.module
 	s.namespaces = map[string]string{"xml": xmlNamespace}
-	s.tokens.CharsetReader = func(charset string, text io.Reader) (io.Reader, error) {
+	s.tokens.decoder.CharsetReader = func(charset string, text io.Reader) (io.Reader, error) {
 		// UTF-16 could not have been read this far, had it not been converted.
 		isConverted := strings.HasPrefix(strings.ToLower(charset), "utf-16")
 		if isConverted || !bytes.ContainsFunc(in.data, func(r rune) bool { return r >= utf8.RuneSelf }) {
@@ -65,34 +67,34 @@ func newXMLSource(in *input) *xmlSource {
 func (s *xmlSource) atTop() bool { return len(s.open) == 0 }
 
 // token returns the next start tag, end tag or text, with the offset at which it
-// starts. It returns nil at the end of the input.
-func (s *xmlSource) token() (xml.Token, int) {
+// starts. At the end of the input it returns xmlNothing.
+func (s *xmlSource) token() (xmlTokenKind, int) {
 	for !s.broken {
 		start := s.pos
-		token, err := s.tokens.RawToken()
-		s.pos = int(s.tokens.InputOffset())
+		kind, err := s.tokens.next()
+		s.pos = s.tokens.offset
 		if err != nil {
 			s.stop(err)
 			break
 		}
-		switch t := token.(type) {
-		case xml.StartElement:
-			s.startElement(t, start)
-		case xml.EndElement:
-			s.endElement(t, start)
-		case xml.CharData:
-			s.checkReferences(t, start)
-		case xml.Directive:
+		switch kind {
+		case xmlStart:
+			s.startElement(s.tokens.name, s.tokens.attributes, start)
+		case xmlEnd:
+			s.endElement(s.tokens.name, start)
+		case xmlChars:
+			s.checkReferences(s.tokens.chars, start)
+		case xmlDirective:
 			s.malformed(start, "a document type declaration is not allowed")
 		default:
-			s.checkRemark(token, start)
+			s.checkRemark(s.tokens.name.Local, start)
 			continue
 		}
 		if !s.broken {
-			return token, start
+			return kind, start
 		}
 	}
-	return nil, s.pos
+	return xmlNothing, s.pos
 }
 
 func (s *xmlSource) stop(err error) {
@@ -113,10 +115,10 @@ func declaredPrefix(name xml.Name) (string, bool) {
 	return "", name.Space == "" && name.Local == "xmlns"
 }
 
-func (s *xmlSource) startElement(t xml.StartElement, start int) {
+func (s *xmlSource) startElement(name xml.Name, attributes []xml.Attr, start int) {
 	s.descend()
-	s.open, s.attributes = append(s.open, xmlElement{t.Name, len(s.shadowed)}), t.Attr
-	for _, a := range t.Attr {
+	s.open = append(s.open, xmlElement{name, len(s.shadowed)})
+	for _, a := range attributes {
 		if prefix, ok := declaredPrefix(a.Name); ok {
 			if prefix != "" && a.Value == "" || prefix == "xmlns" || (prefix == "xml") != (a.Value == xmlNamespace) {
 				s.malformed(start, "malformed XML: the prefix %s cannot stand for %s", quote(prefix), quote(a.Value))
@@ -125,9 +127,14 @@ func (s *xmlSource) startElement(t xml.StartElement, start int) {
 			s.namespaces[prefix] = a.Value
 		}
 	}
-	s.checkName(t.Name, start)
+	if s.checkName(name, start); len(attributes) > 0 {
+		s.checkAttributes(attributes, start)
+	}
+}
+
+func (s *xmlSource) checkAttributes(attributes []xml.Attr, start int) {
 	seen := make(map[xml.Name]bool)
-	for _, a := range t.Attr {
+	for _, a := range attributes {
 		if a.Name.Space != "xmlns" {
 			s.checkName(a.Name, start)
 		}
@@ -146,13 +153,13 @@ func (s *xmlSource) checkName(name xml.Name, start int) {
 	}
 }
 
-func (s *xmlSource) endElement(t xml.EndElement, start int) {
+func (s *xmlSource) endElement(end xml.Name, start int) {
 	if s.atTop() {
-		s.malformed(start, "malformed XML: element %s ends, but has not begun", quote(t.Name.Local))
+		s.malformed(start, "malformed XML: element %s ends, but has not begun", quote(end.Local))
 		return
 	}
-	if name := s.open[len(s.open)-1].name; name != t.Name {
-		s.malformed(start, "malformed XML: element %s is closed by %s", quote(name.Local), quote(t.Name.Local))
+	if name := s.open[len(s.open)-1].name; name != end {
+		s.malformed(start, "malformed XML: element %s is closed by %s", quote(name.Local), quote(end.Local))
 	}
 }
 
@@ -180,14 +187,13 @@ func (s *xmlSource) finish() {}
 
 func (s *xmlSource) nextKey() bool {
 	for {
-		token, start := s.token()
-		switch t := token.(type) {
-		case xml.StartElement:
+		switch kind, start := s.token(); kind {
+		case xmlStart:
 			s.start = start
-			s.setKey(t.Name)
+			s.setKey(s.tokens.name)
 			return true
-		case xml.CharData:
-			if text := bytes.Trim(t, xmlSpace); len(text) > 0 && s.atTop() {
+		case xmlChars:
+			if text := bytes.Trim(s.tokens.chars, xmlSpace); len(text) > 0 && s.atTop() {
 				s.malformed(start, "malformed XML: the text %s stands outside any element", quote(text))
 			} else if len(text) > 0 {
 				s.refuse(start, tree.InvalidValue, "only elements may stand here, not the text %s", quote(text))
@@ -211,10 +217,9 @@ func (s *xmlSource) setKey(name xml.Name) {
 
 func (s *xmlSource) skip() {
 	for level := len(s.open); len(s.open) >= level && !s.broken; {
-		switch token, _ := s.token(); token.(type) {
-		case xml.EndElement:
+		if kind, _ := s.token(); kind == xmlEnd {
 			s.close()
-		case nil:
+		} else if kind == xmlNothing {
 			return
 		}
 	}
@@ -224,11 +229,11 @@ func (s *xmlSource) skip() {
 func (s *xmlSource) content() (text []byte, err error) {
 	s.text = s.text[:0]
 	for {
-		switch token, _ := s.token(); t := token.(type) {
-		case xml.CharData:
-			s.text = append(s.text, t...)
-		case xml.StartElement:
-			err = invalid("a value must be text, but holds the element %s", quote(t.Name.Local))
+		switch kind, _ := s.token(); kind {
+		case xmlChars:
+			s.text = append(s.text, s.tokens.chars...)
+		case xmlStart:
+			err = invalid("a value must be text, but holds the element %s", quote(s.tokens.name.Local))
 			s.skip()
 		default:
 			return s.text, err

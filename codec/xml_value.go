@@ -19,7 +19,7 @@ func (s *xmlSource) value(t *schema.Type, module *schema.Module) (schema.Value, 
 // parse reads text with the prefixes that are in scope. White space counts in a
 // string; around any other value, and inside base64, it is layout.
 func (s *xmlSource) parse(t *schema.Type, module *schema.Module, text string) (schema.Value, error) {
-	names := schema.Names{Default: module, Prefix: s.module}
+	names := schema.Names{Default: module, Prefix: s.moduleOf}
 	if s.namespaces[""] != "" {
 		names.Default = s.module("") // RFC 7950, Section 9.10.3
 	}
@@ -65,7 +65,7 @@ func (s *xmlSource) module(prefix string) *schema.Module {
 // annotations reads the attributes of the element just started (RFC 7952, Section 5.1).
 func (s *xmlSource) annotations() []tree.Annotation {
 	var annotations []tree.Annotation
-	for _, a := range s.attributes {
+	for _, a := range s.tokens.attributes {
 		if _, ok := declaredPrefix(a.Name); ok {
 			continue
 		}
