@@ -74,11 +74,12 @@ func (p Path) Format(name func(*Node) string, value func(Value) string) string {
 	if len(p) == 0 {
 		return "/"
 	}
-	var out strings.Builder
+	var room [128]byte
+	out := room[:0]
 	for _, step := range p {
-		out.WriteString("/" + name(step.Node))
+		out = append(append(out, '/'), name(step.Node)...)
 		if step.Position > 0 {
-			out.WriteString("[" + strconv.Itoa(step.Position) + "]")
+			out = append(strconv.AppendInt(append(out, '['), int64(step.Position), 10), ']')
 		}
 		for i, key := range step.Keys {
 			label, text, mark := ".", value(key), "'"
@@ -88,8 +89,10 @@ func (p Path) Format(name func(*Node) string, value func(Value) string) string {
 			if strings.Contains(text, "'") {
 				mark = `"`
 			}
-			out.WriteString("[" + label + "=" + mark + text + mark + "]")
+			for _, part := range [...]string{"[", label, "=", mark, text, mark, "]"} {
+				out = append(out, part...)
+			}
 		}
 	}
-	return out.String()
+	return string(out)
 }

@@ -25,6 +25,10 @@ type route struct {
 }
 
 func (r route) write(data []byte) error {
+	if r.control == "" {
+		_, err := r.socket.WriteToUDPAddrPort(data, r.remote)
+		return err
+	}
 	_, _, err := r.socket.WriteMsgUDPAddrPort(data, []byte(r.control), r.remote)
 	return err
 }
