@@ -24,6 +24,8 @@ const (
 	coapACK    = 0x64
 	coapHeader = 8
 
+	coapEmptyACK = 0x60
+
 	// go-coap scans a peer's old replies at each request, so short visits show it at its best.
 	requestsPerPeer = 100
 )
@@ -79,14 +81,33 @@ func (c *coapClient) do(next call) error {
 	if _, err := c.conn.Write(c.request); err != nil {
 		return err
 	}
-	n, err := c.conn.Read(c.reply[:])
+	reply, err := c.receive()
 	if err != nil {
 		return err
 	}
-	rest, found := bytes.CutSuffix(c.reply[:n], next.want)
-	if !found || len(rest) <= coapHeader || rest[0] != coapACK || rest[1] != byte(codes.Content) ||
-		!bytes.Equal(rest[2:coapHeader], c.request[2:coapHeader]) || rest[len(rest)-1] != 0xFF {
-		return fmt.Errorf("%x got %x, want 2.05 with %x", c.request, c.reply[:n], next.want)
+	rest, found := bytes.CutSuffix(reply, next.want)
+	if !found || len(rest) <= coapHeader || rest[1] != byte(codes.Content) ||
+		!bytes.Equal(rest[4:coapHeader], c.request[4:coapHeader]) || rest[len(rest)-1] != 0xFF {
+		return fmt.Errorf("%x got %x, want 2.05 with %x", c.request, reply, next.want)
 	}
 	return nil
+}
+
+// receive returns a response, be it piggybacked or separate (RFC 7252, Section 5.2).
+func (c *coapClient) receive() ([]byte, error) {
+	for {
+		n, err := c.conn.Read(c.reply[:])
+		switch reply := c.reply[:n]; {
+		case err != nil:
+			return nil, err
+		case n == 4 && reply[0] == coapEmptyACK:
+		case n > 4 && reply[0] == coapCON:
+			_, err := c.conn.Write([]byte{coapEmptyACK, 0, reply[2], reply[3]})
+			return reply, err
+		case n > 4 && reply[0] == coapACK && bytes.Equal(reply[2:4], c.request[2:4]):
+			return reply, nil
+		default:
+			return nil, fmt.Errorf("%x got %x, which is no response to it", c.request, reply)
+		}
+	}
 }
