@@ -88,6 +88,7 @@ func (d *dataFlags) read(cmd *cobra.Command, decoder codec.Decoder, name string)
 	if d.kind.value == "partial" {
 		validate = nil
 	}
+	postponeCollection(len(content))
 	file := datafile.Decode(name, content, decoder)
 	return file.Root, datafile.Check(validate, file)
 }

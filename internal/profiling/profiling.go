@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
+	"runtime"
 	"runtime/pprof"
 	"strconv"
 	"time"
@@ -50,6 +51,9 @@ func named(w http.ResponseWriter, r *http.Request) {
 	if profile == nil {
 		http.NotFound(w, r)
 		return
+	}
+	if r.FormValue("gc") == "1" {
+		runtime.GC()
 	}
 	debug, _ := strconv.Atoi(r.FormValue("debug"))
 	_ = profile.WriteTo(w, debug) // fails only if the client has left
