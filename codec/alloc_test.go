@@ -22,8 +22,8 @@ func TestWritersDoNotAllocatePerNode(t *testing.T) {
 }
 
 func TestReadersAllocateOnlyTheTree(t *testing.T) {
-	// An entry has three branches, each a body and its children, and one string.
-	const entries, perEntry = 2000, 3*2 + 1
+	// An entry has three branches and one string.
+	const entries, perEntry = 2000, 3 + 1
 	f := zoo(t)
 	root := f.decode(codec.JSON, "", pens(entries, ""))
 	for _, format := range []codec.Format{codec.JSON, codec.CBORSID, codec.CBORName} {
@@ -32,5 +32,14 @@ func TestReadersAllocateOnlyTheTree(t *testing.T) {
 		if got > perEntry+0.5 {
 			t.Errorf("%s: %.1f allocations an entry, want %d", format, got, perEntry)
 		}
+	}
+}
+
+func TestXMLTokensDoNotAllocate(t *testing.T) {
+	const entries, perEntry = 2000, 12 // the tree, and the text of each value
+	f := zoo(t)
+	data := f.encode(codec.XML, f.decode(codec.JSON, "", pens(entries, "")))
+	if got := testing.AllocsPerRun(3, func() { must(f.decoder(codec.XML).Node(data, nil)) }) / entries; got > perEntry {
+		t.Errorf("%.1f allocations an entry, want at most %d", got, perEntry)
 	}
 }

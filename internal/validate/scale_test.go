@@ -129,6 +129,20 @@ func TestSimpleModelsCostLittle(t *testing.T) {
 	}
 }
 
+func TestRulesOnEachEntryLeaveNoGarbage(t *testing.T) {
+	const count = 2000
+	f := load(t, "scale")
+	root := f.decode(nil, `{"scale:ports":{"port":`+entries(1, portFormat)+`},"scale:checked":{"item":`+
+		entries(count, `{"id":%[1]d,"port":"p0","load":%[1]d,"note":"n"}`)+"}}")
+	if allocations := testing.AllocsPerRun(1, func() {
+		if err := f.Full(root); err != nil {
+			t.Fatal(err)
+		}
+	}); allocations > count/10 {
+		t.Errorf("a must, a when and a leafref on %d entries took %v allocations", count, allocations)
+	}
+}
+
 func BenchmarkCommit(b *testing.B) {
 	f := load(b, "scale")
 	for _, count := range []int{1000, 100_000} {
