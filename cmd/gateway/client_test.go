@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
 	"io"
 	"net"
 	"os"
@@ -13,14 +14,15 @@ import (
 	"github.com/yanggate/yanggate/coap"
 	"github.com/yanggate/yanggate/datastore"
 	"github.com/yanggate/yanggate/internal/testmodel"
+	"github.com/yanggate/yanggate/internal/testpki"
 	"github.com/yanggate/yanggate/tree"
 )
 
 const clientModules = "../../coap/testdata"
 
 // clientServer serves an empty datastore, and returns the URLs for UDP and for
-// DTLS, which takes the key "sesame".
-func clientServer(t *testing.T) (plain, secure string) {
+// DTLS, which takes the key "sesame" and the certificates of ca.
+func clientServer(t *testing.T, ca *testpki.Certificate) (plain, secure string) {
 	t.Helper()
 	must := func(err error) {
 		if t.Helper(); err != nil {
@@ -46,8 +48,13 @@ func clientServer(t *testing.T) (plain, secure string) {
 		must(err)
 	}
 	go func() { _ = server.ServeUDP(sockets[0]) }()
+	own := ca.Issue(t, "server")
 	go func() {
-		_ = server.ServeDTLS(sockets[1], coap.Credentials{PSK: func(string) ([]byte, bool) { return []byte("sesame"), true }})
+		_ = server.ServeDTLS(sockets[1], coap.Credentials{
+			PSK:         func(string) ([]byte, bool) { return []byte("sesame"), true },
+			Certificate: func() *tls.Certificate { return &own.Certificate },
+			ClientCAs:   ca.Pool,
+		})
 	}()
 	return "coap://" + sockets[0].LocalAddr().String(), "coaps://" + sockets[1].LocalAddr().String()
 }
@@ -58,7 +65,10 @@ func runClient(t *testing.T, url string, out io.Writer, args ...string) int {
 }
 
 func TestClientCommands(t *testing.T) {
-	url, secure := clientServer(t)
+	ca := testpki.NewAuthority(t)
+	url, secure := clientServer(t, ca)
+	own := ca.Issue(t, "me")
+	certified := "get /example:rules/low --cert " + own.File + " --key " + own.KeyFile
 	key := filepath.Join(t.TempDir(), "key")
 	if err := os.WriteFile(key, []byte("sesame\n"), 0o600); err != nil {
 		t.Fatal(err)
@@ -78,6 +88,18 @@ func TestClientCommands(t *testing.T) {
 		{url, `get --content nonconfig`, 0, `"example:clock":{"boot-datetime":"then"}`},
 		{url, `get /example:rules/low -v`, 0, `<{<2002:9/`},
 		{secure, `get /example:rules/low --psk-identity me --psk-file ` + key, 0, `{"example:low":9}`},
+		{secure, certified + " --ca " + ca.File, 0, `{"example:low":9}`},
+		{secure, certified + " --server-name other --ca " + ca.File, 1, `notother`},
+		{secure, certified, 1, `unknownauthority`},
+		{url, `get --ca ` + ca.File, 2, `coaps://`},
+		{url, `put /example:rules/link {"peer":"p","lane":[1],"auto":true}`, 0, ""},
+		{url, `put /example:rules/link/lane=2 [2]`, 0, ""},
+		{url, `put /example:rules/link/lane=3 3`, 0, ""},
+		{url, `delete /example:rules/link/lane=1`, 0, ""},
+		{url, `get /example:rules/link/lane=2`, 0, `{"example:lane":[2]}`},
+		{url, `get /example:rules/link/lane`, 0, `{"example:lane":[2,3]}`},
+		{url, `put /example:rules/flag [null]`, 0, ""},
+		{url, `get /example:rules/flag`, 0, `{"example:flag":[null]}`},
 		{url, `call /example:server=a/reset {"reset-at":"noon"}`, 0, `{"example:output":{"reset-finished-at":"afternoon"}}`},
 		{url, `call /example:server=a/reset`, 1, `missing-element,missing-input-parameter:/example:server[name='a']/reset/input/reset-at:`},
 		{url, `put /example:rules/high 1`, 1, `operation-failed,must-violation:/example:rules/high:`},
@@ -118,7 +140,7 @@ func (w *afterFirstWrite) Write(p []byte) (int, error) {
 }
 
 func TestClientWatch(t *testing.T) {
-	url, _ := clientServer(t)
+	url, _ := clientServer(t, testpki.NewAuthority(t))
 	for _, tc := range []struct{ watch, cause, want string }{
 		{"watch /example:rules/low --count 2", "put /example:rules/low 4", "{}\n{\"example:low\":4}\n"},
 		{"watch /example:tick --count 1", `call /example:tick {"count":7}`, `"example:tick":{"count":7}`},

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"sync/atomic"
 
 	"github.com/pion/dtls/v3"
 	dtlsnet "github.com/pion/dtls/v3/pkg/net"
@@ -63,19 +64,23 @@ func (c *Client) connect(ctx context.Context) (net.Conn, error) {
 	if err != nil || c.transport == UDP {
 		return socket, err
 	}
-	conn, err := dtls.ClientWithOptions(dtlsnet.PacketConnFromConn(socket), socket.RemoteAddr(), c.dtlsOptions()...)
+	check := &serverCheck{roots: c.options.RootCAs, name: c.options.ServerName}
+	conn, err := dtls.ClientWithOptions(dtlsnet.PacketConnFromConn(socket), socket.RemoteAddr(), c.dtlsOptions(check)...)
 	if err != nil {
 		socket.Close()
 		return nil, err
 	}
 	if err := conn.HandshakeContext(ctx); err != nil {
 		conn.Close()
+		if fault := check.fault.Load(); fault != nil {
+			return nil, *fault
+		}
 		return nil, err
 	}
 	return conn, nil
 }
 
-func (c *Client) dtlsOptions() []dtls.ClientOption {
+func (c *Client) dtlsOptions(check *serverCheck) []dtls.ClientOption {
 	o := c.options
 	options := []dtls.ClientOption{
 		quiet(), dtls.WithFlightInterval(o.Timing.AckTimeout / 2), dtls.WithConnectionIDGenerator(dtls.OnlySendCIDGenerator()),
@@ -84,16 +89,46 @@ func (c *Client) dtlsOptions() []dtls.ClientOption {
 		return append(options, dtls.WithCipherSuites(pskSuites()...), dtls.WithPSKIdentityHint([]byte(o.PSKIdentity)),
 			dtls.WithPSK(func([]byte) ([]byte, error) { return o.PSK, nil }))
 	}
-	options = append(options, dtls.WithCipherSuites(certificateSuites()...), dtls.WithServerName(o.ServerName), dtls.WithRootCAs(o.RootCAs),
-		// pion checks no name when it is an IP address.
-		dtls.WithVerifyPeerCertificate(func(_ [][]byte, chains [][]*x509.Certificate) error {
-			if len(chains) == 0 {
-				return errors.New("the server's certificate was not verified")
-			}
-			return chains[0][0].VerifyHostname(o.ServerName)
-		}))
+	options = append(options, dtls.WithCipherSuites(certificateSuites()...), dtls.WithServerName(o.ServerName),
+		dtls.WithInsecureSkipVerify(true), dtls.WithVerifyPeerCertificate(check.verify))
 	if o.Certificate != nil {
 		options = append(options, dtls.WithCertificates(*o.Certificate))
 	}
 	return options
+}
+
+// serverCheck verifies a DTLS server's certificate in pion's place. pion checks no
+// name that is an IP address, and may report the server's reaction to a refusal
+// instead of the reason for it.
+type serverCheck struct {
+	roots *x509.CertPool
+	name  string
+	fault atomic.Pointer[error]
+}
+
+func (c *serverCheck) verify(raw [][]byte, _ [][]*x509.Certificate) error {
+	err := c.verifyChain(raw)
+	if err != nil {
+		c.fault.Store(&err)
+	}
+	return err
+}
+
+func (c *serverCheck) verifyChain(raw [][]byte) error {
+	if len(raw) == 0 {
+		return errors.New("the server sent no certificate")
+	}
+	options := x509.VerifyOptions{Roots: c.roots, DNSName: c.name, Intermediates: x509.NewCertPool()}
+	for _, der := range raw[1:] {
+		issuer, err := x509.ParseCertificate(der)
+		if err != nil {
+			return err
+		}
+		options.Intermediates.AddCert(issuer)
+	}
+	own, err := x509.ParseCertificate(raw[0])
+	if err == nil {
+		_, err = own.Verify(options)
+	}
+	return err
 }
