@@ -145,7 +145,7 @@ func (r *eventRelay) drain() bool {
 			return false
 		}
 		event, lost := r.events.Next()
-		if lost > 0 && !r.tellLost(lost, "the client was too slow") {
+		if lost > 0 && !r.tellLost(lost, "the client was too slow, or a device went unheard") {
 			return false
 		}
 		if !event.Content.Exists() || r.isAfterStop(event.Time) {

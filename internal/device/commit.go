@@ -3,6 +3,7 @@ package device
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/yanggate/yanggate/coap"
 	"github.com/yanggate/yanggate/codec"
@@ -44,11 +45,12 @@ func (d *device) Commit(ctx context.Context, _ datastore.Caller, txn datastore.T
 }
 
 func (d *device) attempt(ctx context.Context, txn datastore.Transaction, needed []schema.Path) (datastore.Receipt, error) {
-	known, etag, err := d.fetch(ctx, coap.Selection{Paths: needed, Content: datastore.ConfigOnly})
+	needsCases := slices.ContainsFunc(txn.Edits, resendsCases)
+	fetched, etag, err := d.fetch(ctx, coap.Selection{Paths: needed, Content: datastore.ConfigOnly, Defaults: needsCases})
 	if err != nil {
 		return datastore.Receipt{}, err
 	}
-	known = configured(known)
+	known := configured(fetched)
 	if txn.MustExist && !known.Find(anchor(txn.Target)).Exists() {
 		return datastore.Receipt{}, tree.Errorf(tree.InvalidValue, txn.Target, "%s %w", txn.Target.Last().Node.Name, datastore.ErrNotFound)
 	}
@@ -59,6 +61,9 @@ func (d *device) attempt(ctx context.Context, txn datastore.Transaction, needed 
 	}
 	receipt := datastore.Receipt{Created: !txn.MustExist && !known.Find(txn.Target).Exists()}
 	t := translation{model: d.model, after: known}
+	if needsCases {
+		t.after = trimOutsideChoices(view.Config(fetched))
+	}
 	for i, edit := range txn.Edits {
 		if err := t.add(edit); err != nil {
 			return datastore.Receipt{}, &datastore.EditError{Index: i, Err: err}

@@ -77,7 +77,14 @@ func (d *device) inTurn(ctx context.Context, talk func(context.Context) error) e
 	select {
 	case d.turn <- struct{}{}:
 		defer func() { <-d.turn }()
-		return d.explain(talk(ctx))
+		if ctx.Err() != nil {
+			return d.explain(ctx.Err())
+		}
+		// The device goes on with a request whose caller has left, so the turn does too.
+		deadline, _ := ctx.Deadline()
+		talking, stop := context.WithDeadline(context.WithoutCancel(ctx), deadline)
+		defer stop()
+		return d.explain(talk(talking))
 	case <-ctx.Done():
 		return d.explain(ctx.Err())
 	}

@@ -3,6 +3,7 @@ package device
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -10,7 +11,9 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
+	"github.com/yanggate/yanggate/coap"
 	"github.com/yanggate/yanggate/codec"
 	"github.com/yanggate/yanggate/datastore"
 	"github.com/yanggate/yanggate/schema"
@@ -224,4 +227,66 @@ func TestSubscribersAreToldOfAGap(t *testing.T) {
 			t.Errorf("event = %q, want %s", event, want)
 		}
 	}
+}
+
+func TestOrderingAListKeepsTheCaseThatADefaultSelects(t *testing.T) {
+	modules := numbered(t, "testdata/choices")
+	r := newRemote(t, modules)
+	registry := newRegistry(t, Options{}, Config{Name: "probe", URL: r.url, Model: modules})
+	r.merge(t, `{"choices:rule": [{"id": 1, "rate": 5}]}`)
+	if response := send(registry, "POST", probeData+"?insert=first", `{"choices:rule": [{"id": 2}]}`); response.Code != 201 {
+		t.Fatalf("status %d: %s", response.Code, response.Body)
+	}
+	const want = `{"choices:rule":[{"id":2,"drop":true},{"id":1,"rate":5}]}`
+	if got := compact(send(registry, "GET", probeData+"/choices:rule?with-defaults=report-all", "").Body); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestRequestStaysInFlightWhenItsCallerLeaves(t *testing.T) {
+	registry, r := newProbe(t)
+	ctx, leave := context.WithCancel(t.Context())
+	r.beforeEach(leave)
+	d := registry.current.Load().members["probe"].device
+	if _, err := d.Call(ctx, datastore.Caller{}, schema.Path{{Node: d.model.Root.Child("example:reboot")}}, tree.Node{}); errors.Is(err, context.Canceled) {
+		t.Error("the device's turn was given up before it had answered")
+	}
+}
+
+func TestMissingDatastoreIsNotMissingData(t *testing.T) {
+	r := newRemote(t, exampleModules())
+	for _, resource := range []string{"/elsewhere", "/r"} {
+		registry := newRegistry(t, Options{}, Config{Name: "probe", URL: r.url + resource, Model: exampleModules()})
+		for _, method := range []string{"GET", "DELETE"} {
+			if response := send(registry, method, probeData+"/example:server=a", ""); response.Code != 502 {
+				t.Errorf("%s by way of %s = %d %s", method, resource, response.Code, response.Body)
+			}
+		}
+	}
+}
+
+func TestSubscriberIsToldOfAGapFromBeforeItCame(t *testing.T) {
+	registry, r := newProbe(t)
+	d := registry.current.Load().members["probe"].device
+	subscribe := func(since time.Time) datastore.Subscription {
+		sub, err := d.Subscribe(datastore.Caller{}, since, func() {})
+		must(t, err)
+		t.Cleanup(sub.Close)
+		return sub
+	}
+	check := func(what string, since time.Time, want int) {
+		if _, lost := subscribe(since).Next(); lost != want {
+			t.Errorf("%s: %d lost, want %d", what, lost, want)
+		}
+	}
+	first := subscribe(time.Time{})
+	check("replay from before the observation", time.Unix(1, 0), 1)
+	d.record(d.stream, coap.Events{Lost: true})
+	first.Next()
+	check("replay from after a gap", time.Now().Add(time.Millisecond), 0)
+	check("no replay", time.Time{}, 0)
+	must(t, r.server.Shutdown(t.Context()))
+	await(t, "the outage is known", func() bool { return d.failed.Load() != nil })
+	await(t, "the first subscriber is told", func() bool { _, lost := first.Next(); return lost > 0 })
+	check("during an outage", time.Time{}, 1)
 }

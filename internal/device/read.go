@@ -2,6 +2,7 @@ package device
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/yanggate/yanggate/coap"
@@ -124,7 +125,7 @@ func (d *device) fetch(ctx context.Context, selection coap.Selection) (root tree
 	}
 	reply, err := d.client.Read(ctx, selection)
 	if d.note(err) != nil {
-		return root, nil, err
+		return root, nil, blameResource(err)
 	}
 	for i, node := range reply.Nodes {
 		if !node.Exists() {
@@ -135,6 +136,15 @@ func (d *device) fetch(ctx context.Context, selection coap.Selection) (root tree
 		}
 	}
 	return root, reply.ETag, nil
+}
+
+// blameResource keeps a FETCH's 4.04 and 4.05 from being taken for facts about the
+// data. An absent node is a null in the reply, so they can only be about the URL.
+func blameResource(err error) error {
+	if errors.Is(err, datastore.ErrNotFound) || errors.Is(err, datastore.ErrReadOnly) {
+		return fmt.Errorf("%w: its URL names no CORECONF datastore: %s", datastore.ErrUpstream, err.Error())
+	}
+	return err
 }
 
 // topLevel stands for the whole datastore. Unlike GET and PUT, naming the nodes

@@ -18,16 +18,20 @@ const (
 
 // stream is the one observation of a device's events, for as long as it has subscribers.
 type stream struct {
-	log         *eventlog.Log[datastore.Event] // the zero Event marks a gap
-	stop        context.CancelFunc
-	subscribers int // guarded by the device's lock
+	log  *eventlog.Log[datastore.Event] // an Event without a path marks a gap
+	stop context.CancelFunc
+
+	// Guarded by the device's lock.
+	subscribers int
+	whole       time.Time // since when no event is known to be missing
+	down        bool      // the observation has ended, and is not renewed yet
 
 	started chan struct{} // closed when the first registration has succeeded or failed
 	err     error
 }
 
 // Subscribe returns once the device has accepted the observation. Replay goes
-// back no further than the start of that.
+// back no further than the start of that, and begins with a gap if it should have.
 func (d *device) Subscribe(_ datastore.Caller, since time.Time, wake func()) (datastore.Subscription, error) {
 	d.mu.Lock()
 	if d.stream == nil {
@@ -37,7 +41,10 @@ func (d *device) Subscribe(_ datastore.Caller, since time.Time, wake func()) (da
 	}
 	s := d.stream
 	s.subscribers++
-	sub := &subscription{since: since, reader: s.log.Follow(!since.IsZero(), wake), leave: sync.OnceFunc(func() { d.leave(s) })}
+	sub := &subscription{since: since, joined: time.Now(), reader: s.log.Follow(!since.IsZero(), wake), leave: sync.OnceFunc(func() { d.leave(s) })}
+	if s.down || !since.IsZero() && (s.whole.IsZero() || since.Before(s.whole)) {
+		sub.missed = 1
+	}
 	d.mu.Unlock()
 	if <-s.started; s.err != nil {
 		sub.Close()
@@ -64,7 +71,7 @@ func (d *device) follow(ctx context.Context, s *stream) {
 	}
 	for {
 		_ = d.explain(<-ended) // counted and listed; subscribers see only the gap
-		s.log.Append(datastore.Event{})
+		d.markGap(s, true)
 		for wait := firstRetry; ; wait = min(2*wait, lastRetry) {
 			select {
 			case <-ctx.Done():
@@ -88,6 +95,7 @@ func (d *device) register(ctx context.Context, s *stream) (<-chan error, error) 
 			defer stop()
 			ended <- d.client.Listen(listening, nil, func(events coap.Events) error {
 				if events.Past {
+					d.resume(s)
 					close(accepted)
 				} else {
 					d.record(s, events)
@@ -107,12 +115,26 @@ func (d *device) register(ctx context.Context, s *stream) (<-chan error, error) 
 	})
 }
 
+// markGap tells the subscribers that events are missing and, if down, will go on missing.
+func (d *device) markGap(s *stream, down bool) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	s.whole, s.down = time.Now(), down
+	s.log.Append(datastore.Event{Time: s.whole})
+}
+
+func (d *device) resume(s *stream) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	s.whole, s.down = time.Now(), false
+}
+
 // record stamps events with their arrival, because CORECONF carries no time.
 func (d *device) record(s *stream, events coap.Events) {
 	now := time.Now()
 	d.answered.Store(&now)
 	if events.Lost {
-		s.log.Append(datastore.Event{})
+		d.markGap(s, false)
 	}
 	for _, event := range events.Instances {
 		s.log.Append(datastore.Event{Time: now, Path: event.Path, Content: event.Node})
@@ -121,22 +143,25 @@ func (d *device) record(s *stream, events coap.Events) {
 
 type subscription struct {
 	since  time.Time
+	joined time.Time
+	missed int // 1 for the gaps from before it joined, until it is told
 	reader *eventlog.Reader[datastore.Event]
 	leave  func()
 }
 
 // Next counts a gap, whose size nobody knows, as one lost event.
 func (s *subscription) Next() (datastore.Event, int) {
-	total := 0
+	total := s.missed
+	s.missed = 0
 	for {
 		event, lost, ok := s.reader.Next()
 		switch total += lost; {
 		case !ok:
 			return datastore.Event{}, total
-		case event.Path == nil:
-			total++
-		case !event.Time.Before(s.since):
+		case event.Path != nil && !event.Time.Before(s.since):
 			return event, total
+		case event.Path == nil && !event.Time.Before(s.joined):
+			total++
 		}
 	}
 }
