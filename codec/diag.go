@@ -59,9 +59,19 @@ func (p *diagPrinter) item(s *schema.Node, reference schema.SID) {
 		p.block(h, "{", "}", func() { p.pair(s, reference) })
 	case h.major == majorArray && s != nil && s.HasEntries():
 		p.block(h, "[", "]", func() { p.entry(s, reference) })
+	case h.major == majorArray && s == nil && p.startsWithMap():
+		// A name alone does not tell which list a reply is for.
+		p.block(h, "[", "]", func() { p.item(nil, reference) })
 	default:
 		p.value(s)
 	}
+}
+
+// startsWithMap looks into the array that comes next.
+func (p *diagPrinter) startsWithMap() bool {
+	defer p.rewind(p.pos)
+	h := p.head()
+	return !h.isIndefinite() && h.argument > 0 && p.peek().major == majorMap
 }
 
 func (p *diagPrinter) entry(s *schema.Node, reference schema.SID) {

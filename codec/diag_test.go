@@ -17,3 +17,10 @@ func TestDiagnose(t *testing.T) {
 	_, err := codec.Diagnose(f.model, parseDiag(t, `{} x'A101'`))
 	f.wantRefusal(err, malformed, "/")
 }
+
+func TestDiagnoseBreaksUpAnUnknownList(t *testing.T) {
+	const want = "{\n  \"zoo:inner\": [\n    {\n      \"a\": [1, 2],\n      \"b\": []\n    }\n  ]\n}\n"
+	if got, err := codec.Diagnose(zoo(t).model, parseDiag(t, want)); err != nil || got != want {
+		t.Errorf("got %v\n%s\nwant\n%s", err, got, want)
+	}
+}
