@@ -56,7 +56,7 @@ function textControl(site, path, initial, id) {
   const { members } = node.type;
   const text = initial === undefined ? "" : lexical(initial);
   const isLong = members[0].kind === "binary" || /[\r\n]/.test(text); // an input would drop line breaks
-  const placeholder = node.defaults?.[0] ?? (members[0].kind === "binary" && "base64");
+  const placeholder = node.defaults?.[0] ?? (members[0].kind === "binary" ? "base64" : " "); // the styles tell a blank input by it
   const input = h(isLong ? "textarea" : "input", { id, placeholder, autocomplete: "off", autocapitalize: "off", spellcheck: "false" });
   input.value = text;
   const mayBeEmpty = members.some((type) => (type.kind === "string" || type.kind === "binary") && !type.minLength);

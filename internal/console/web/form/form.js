@@ -36,8 +36,11 @@ function showFault(element, path, fault, id) {
   // The position is in a request that the user never saw.
   const message = h("p.fault", { id, role: "alert" }, fault.message.replace(/ \((line \d+, column \d+|byte \d+|\d+:\d+)\)$/, ""));
   const steps = parseIdentifier(fault.path ?? "");
-  const field = leadsElsewhere(steps, path) ? undefined : fieldAt(element, steps);
-  if (fault.path && field?.dataset.id !== steps.at(-1).id) message.append(h("code", fault.path));
+  // An entry with a bad or missing key has no path, so the fault is at its list and names the key.
+  const [, ...names] = fault.message.match(/^([\w.-]+): |\bkey ([\w.-]+)/) ?? [];
+  const key = steps.length > 0 && steps.at(-1).keys.length === 0 && names.find(Boolean);
+  const field = leadsElsewhere(steps, path) ? undefined : fieldAt(element, key ? [...steps, { id: `${steps.at(-1).id}/${key}`, keys: [] }] : steps);
+  if (fault.path && !field?.dataset.id.startsWith(steps.at(-1).id)) message.append(h("code", fault.path));
   if (!field) return element.lastChild.before(message);
   for (let group = field.closest("details"); group; group = group.parentElement.closest("details")) group.open = true;
   if (field.matches(".group")) return field.append(message);

@@ -4,13 +4,14 @@ import { prose } from "../lib/widgets.js";
 
 const MAX_OPTIONS = 12;
 
-/** typeSummary fits on a line, such as "uint8 11..26". */
+/** typeSummary fits on a line, such as "uint8, 11..26". */
 export function typeSummary(node) {
   if (!node.type) return node.kind;
   const { name, members } = node.type;
   const [{ range, length }] = members;
   const shortName = name.replace(/^.*:/, "");
-  return members.length > 1 ? shortName : [shortName, range, length && `length ${length}`].filter(Boolean).join(" ");
+  if (members.length > 1 || node.type.leafref) return shortName;
+  return [shortName, range, length && `length ${length}`].filter(Boolean).join(", ");
 }
 
 export function facts(node) {

@@ -4,8 +4,11 @@ import { ROOT } from "../lib/path.js";
 import { problem } from "../lib/widgets.js";
 
 const MARKS = Object.freeze({
-  container: "{}", list: "[]", "leaf-list": "[]", rpc: "()", action: "()", notification: "!", input: "→", output: "←", anydata: "*", anyxml: "*",
+  container: "{}", list: "[]", "leaf-list": "[]", rpc: "()", action: "()", notification: "!", input: "→", output: "←", anydata: "*", anyxml: "*", group: "",
 });
+
+// The protocols' own modules are folded away under this, to leave the tree to the user's.
+const BUILT_IN = Object.freeze({ id: "built-in", name: "Built-in modules", kind: "group", branch: true });
 
 export const nodeLabel = (node) => [
   h("span.mark", { "aria-hidden": "true", "data-kind": node.kind }, MARKS[node.kind] ?? "•"),
@@ -32,6 +35,7 @@ export class Tree {
   async reveal(path) {
     this.#revealing = path;
     await this.#loaded;
+    if (path[0]?.node.builtin) await this.#expand(this.#items.get(BUILT_IN.id), true);
     for (const { node } of path) await this.#expand(this.#items.get(node.id), true);
     if (this.#revealing !== path) return;
     this.element.querySelector("[aria-selected=true]")?.setAttribute("aria-selected", "false");
@@ -43,16 +47,17 @@ export class Tree {
 
   async #load(parent, group) {
     try {
-      const children = await this.#site.children(parent);
-      fill(group, parent === ROOT ? this.#byModule(children) : children.map((node) => this.#item(node)));
+      const children = await this.#site.children(parent === BUILT_IN ? ROOT : parent);
+      if (parent === ROOT) fill(group, this.#byModule(children.filter((node) => !node.builtin)), this.#item(BUILT_IN));
+      else if (parent === BUILT_IN) fill(group, this.#byModule(children.filter((node) => node.builtin)));
+      else fill(group, children.map((node) => this.#item(node)));
     } catch (error) {
       fill(group, h("li", { role: "none" }, problem(error)));
     }
   }
 
-  /** byModule puts the user's modules first, each under its name. */
   #byModule(nodes) {
-    const sorted = nodes.toSorted((a, b) => Boolean(a.builtin) - Boolean(b.builtin) || a.module.localeCompare(b.module));
+    const sorted = nodes.toSorted((a, b) => a.module.localeCompare(b.module));
     return sorted.map((node, i) => [node.module !== sorted[i - 1]?.module && h("li.module", { role: "none" }, node.module), this.#item(node)]);
   }
 
@@ -62,12 +67,17 @@ export class Tree {
       event.stopPropagation();
       this.#expand(item, item.group.hidden);
     };
-    const row = h("div.row", { onclick: () => this.#choose(node), title: `${node.kind} ${node.member}` }, h("span.twist", { onclick: node.branch ? twist : null }), nodeLabel(node));
+    const row = h("div.row", { onclick: () => this.#activate(item), title: `${node.kind} ${node.member ?? node.name}` }, h("span.twist", { onclick: node.branch ? twist : null }), nodeLabel(node));
     item.element = h("li", {
       role: "treeitem", tabindex: -1, "data-id": node.id, "aria-label": `${node.name}, ${node.kind}`, "aria-selected": "false", "aria-expanded": node.branch && "false",
     }, row, item.group);
     this.#items.set(node.id, item);
     return item.element;
+  }
+
+  #activate(item) {
+    if (item.node === BUILT_IN) this.#expand(item, item.group.hidden);
+    else this.#choose(item.node);
   }
 
   async #expand(item, isOpen) {
@@ -105,8 +115,8 @@ export class Tree {
       ArrowLeft: () => (isOpen ? this.#expand(item, false) : focus(item.element.parentElement.closest("[role=treeitem]"))),
       Home: () => focus(visible[0]),
       End: () => focus(visible.at(-1)),
-      Enter: () => this.#choose(item.node),
-      " ": () => this.#choose(item.node),
+      Enter: () => this.#activate(item),
+      " ": () => this.#activate(item),
     }[event.key];
     if (!act) return;
     event.preventDefault();

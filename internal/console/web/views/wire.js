@@ -80,14 +80,16 @@ function sizeChart(results) {
 function encodingCard({ title, text, bytes, error }) {
   if (error) return card(title, [], problem(error));
   return card(title, h("span.muted", bytes ? "diagnostic notation" : "sized without spaces"),
-    code(title, bytes ? clip(text).split("\n").map(annotated) : clip(text)),
+    code(title, clip(text).trimEnd().split("\n").map(codeLine)),
     bytes && h("pre.code.hex", { tabindex: 0, role: "group", "aria-label": `${title} in hexadecimal` }, hex(bytes)));
 }
 
-/** annotated sets a line's comment apart, and close to the value, since the column is narrow. */
-function annotated(line) {
+/** codeLine fits a narrow column: it wraps under its own indent, and has its comment close to the value. */
+function codeLine(line) {
   const [, item, comment] = line.match(/^((?:"(?:[^"\\]|\\.)*"|[^"/])*)(?:\/ (.*) \/)?$/) ?? [null, line];
-  return [comment && item ? `${item.trimEnd()}  ` : item, comment && h("span.comment", `/ ${comment} /`), "\n"];
+  const element = h("span.line", comment && item ? `${item.trimEnd()} ` : item, comment && h("span.comment", `/ ${comment} /`));
+  element.style.setProperty("--indent", `${Math.min(line.match(/^ */)[0].length + 2, 16)}ch`);
+  return element;
 }
 
 function hex(bytes) {
