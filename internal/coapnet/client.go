@@ -41,6 +41,7 @@ type Client struct {
 	hostName  string // for Uri-Host; empty for an IP address
 	options   ClientOptions
 	szx       uint8
+	lookup    func(ctx context.Context, network, host string) ([]netip.Addr, error)
 
 	ctx     context.Context // ends with Close
 	cancel  context.CancelFunc
@@ -85,6 +86,7 @@ func NewClient(rawURL string, options ClientOptions) (*Client, error) {
 	c := &Client{
 		transport: transport, address: net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), port)),
 		options: options, szx: szxWithin(size), dialing: make(chan struct{}, 1), open: map[*session]int{},
+		lookup: net.DefaultResolver.LookupNetIP,
 	}
 	if _, err := netip.ParseAddr(u.Hostname()); err != nil {
 		c.hostName = u.Hostname()
@@ -174,6 +176,7 @@ func (c *Client) acquire(ctx context.Context) (s *session, shared bool, err erro
 	}
 	c.mu.Unlock()
 	if s != nil {
+		c.checkName(ctx, s)
 		if s.usable() {
 			return s, shared, nil
 		}

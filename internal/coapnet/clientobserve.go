@@ -51,8 +51,8 @@ func (w *watch) push(m *packet) {
 
 // observation is the state of one call to [Client.Observe].
 type observation struct {
+	client    *Client
 	receive   func(Response) error
-	refresh   time.Duration
 	last      *Response
 	renewed   bool  // the next notification answers a registration, and may be no news
 	confirmed bool  // the server answered on the current session
@@ -70,7 +70,7 @@ func (c *Client) Observe(ctx context.Context, req *Request, receive func(Respons
 	if !isSafe(req.Method) {
 		return fmt.Errorf("only GET and FETCH can be observed, not %v", req.Method)
 	}
-	o := &observation{receive: receive, refresh: c.options.Refresh}
+	o := &observation{client: c, receive: receive}
 	for {
 		o.confirmed = false
 		start, lost := time.Now(), false
@@ -125,6 +125,7 @@ func (o *observation) follow(ctx context.Context, op *operation) (err error) {
 
 func (o *observation) register(ctx context.Context, op *operation, w *watch, registration packet) error {
 	s := op.session
+	o.client.checkName(ctx, s)
 	s.mu.Lock()
 	w.at = time.Time{} // a server that restarted counts from anywhere
 	s.mu.Unlock()
@@ -145,7 +146,7 @@ func (o *observation) register(ctx context.Context, op *operation, w *watch, reg
 // calls for registering again.
 func (o *observation) drain(ctx context.Context, op *operation, w *watch) (delivered, ended bool, err error) {
 	for {
-		first, ok, err := op.session.take(ctx, w, o.refresh)
+		first, ok, err := op.session.take(ctx, w, o.client.options.Refresh)
 		if !ok {
 			return delivered, false, err
 		}

@@ -26,6 +26,7 @@ type session struct {
 
 	mu       sync.Mutex
 	room     sync.Cond // a watch was read or removed, or a call was added
+	resolved time.Time // when the server's name was last looked up
 	ids      messageIDs
 	tokens   uint32
 	tags     uint32
@@ -57,7 +58,7 @@ func newSession(conn net.Conn, transport Transport, timing Timing) *session {
 	s := &session{
 		conn: conn, transport: transport, timing: timing, ids: newMessageIDs(), tokens: rand.Uint32(),
 		turn: make(chan struct{}, 1), greeted: make(chan struct{}), failed: make(chan struct{}),
-		calls: map[token]*call{}, watches: map[token]*watch{},
+		calls: map[token]*call{}, watches: map[token]*watch{}, resolved: time.Now(),
 	}
 	s.room.L = &s.mu
 	if transport.reliable() {
