@@ -7,6 +7,7 @@ import (
 
 	"github.com/yanggate/yanggate/internal/eventlog"
 	"github.com/yanggate/yanggate/internal/nacm"
+	"github.com/yanggate/yanggate/internal/view"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
 )
@@ -47,9 +48,10 @@ func (s *Store) Notify(ctx context.Context, caller Caller, path schema.Path, con
 		return err
 	}
 	s.counters.notifications.Add(1)
+	size := view.Size(content)
 	s.notifier.Lock()
 	defer s.notifier.Unlock()
-	s.events.Append(Event{Time: time.Now(), Path: path.Append(), Content: content})
+	s.events.Append(Event{Time: time.Now(), Path: path.Append(), Content: content}, size)
 	return nil
 }
 

@@ -79,23 +79,18 @@ func (n Node) Len() int {
 }
 
 // Entries yields the entries of a list or leaf-list in order.
-func (n Node) Entries() iter.Seq[Node] { return n.EntriesFrom(0) }
-
-// EntriesFrom is like [Node.Entries], but skips the first entries in O(log n).
-func (n Node) EntriesFrom(index int) iter.Seq[Node] {
+func (n Node) Entries() iter.Seq[Node] {
 	return func(yield func(Node) bool) {
-		index := max(index, 0)
 		if long := n.body.long(); long != nil {
-			for _, stored := range long.entries.From(index) {
+			for _, stored := range long.entries.All() {
 				if !yield(unbox(n.schema, stored)) {
 					return
 				}
 			}
 			return
 		}
-		entries := n.body.parts()
-		for i := index; i < len(entries); i++ {
-			if !yield(entries[i]) {
+		for _, entry := range n.body.parts() {
+			if !yield(entry) {
 				return
 			}
 		}

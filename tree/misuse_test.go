@@ -1,7 +1,6 @@
 package tree_test
 
 import (
-	"slices"
 	"testing"
 
 	"github.com/yanggate/yanggate/schema"
@@ -18,9 +17,6 @@ func TestReadingWhatIsNotThereGivesNothing(t *testing.T) {
 		if node.Exists() {
 			t.Errorf("case %d finds %s", i, node.Schema())
 		}
-	}
-	if got := len(slices.Collect(s.items(root).EntriesFrom(-1))); got != 3 {
-		t.Errorf("from before the start, %d entries follow, want 3", got)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/yanggate/yanggate/coap"
 	"github.com/yanggate/yanggate/datastore"
 	"github.com/yanggate/yanggate/internal/eventlog"
+	"github.com/yanggate/yanggate/internal/view"
 )
 
 const (
@@ -120,7 +121,7 @@ func (d *device) markGap(s *stream, down bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	s.whole, s.down = time.Now(), down
-	s.log.Append(datastore.Event{Time: s.whole})
+	s.log.Append(datastore.Event{Time: s.whole}, 0)
 }
 
 func (d *device) resume(s *stream) {
@@ -137,7 +138,7 @@ func (d *device) record(s *stream, events coap.Events) {
 		d.markGap(s, false)
 	}
 	for _, event := range events.Instances {
-		s.log.Append(datastore.Event{Time: now, Path: event.Path, Content: event.Node})
+		s.log.Append(datastore.Event{Time: now, Path: event.Path, Content: event.Node}, view.Size(event.Node))
 	}
 }
 

@@ -8,20 +8,36 @@ import "sync"
 // Log keeps the newest items. Its methods and its readers' are safe for concurrent use.
 type Log[T any] struct {
 	mu      sync.RWMutex
-	ring    []T
-	end     uint64 // the number of items ever appended
+	ring    []sized[T]
+	start   uint64 // the number of items ever dropped
+	end     uint64 // and ever appended
+	size    int64
 	readers map[*Reader[T]]struct{}
 }
 
-// New returns a log that keeps capacity items, which must be at least one.
-func New[T any](capacity int) *Log[T] {
-	return &Log[T]{ring: make([]T, capacity), readers: map[*Reader[T]]struct{}{}}
+type sized[T any] struct {
+	item T
+	size int64
 }
 
-// Append adds an item and wakes every reader.
-func (l *Log[T]) Append(item T) {
+// maxSize keeps a few huge items from filling the memory. The newest stays whatever its size.
+const maxSize = 32 << 20
+
+// New returns a log that keeps capacity items, which must be at least one.
+func New[T any](capacity int) *Log[T] {
+	return &Log[T]{ring: make([]sized[T], capacity), readers: map[*Reader[T]]struct{}{}}
+}
+
+func (l *Log[T]) slot(position uint64) *sized[T] { return &l.ring[position%uint64(len(l.ring))] }
+
+// Append adds an item of about size bytes and wakes every reader.
+func (l *Log[T]) Append(item T, size int64) {
 	l.mu.Lock()
-	l.ring[l.end%uint64(len(l.ring))] = item
+	for l.size += size; l.start < l.end && (l.end-l.start == uint64(len(l.ring)) || l.size > maxSize); l.start++ {
+		l.size -= l.slot(l.start).size
+		*l.slot(l.start) = sized[T]{}
+	}
+	*l.slot(l.end) = sized[T]{item, size}
 	l.end++
 	l.mu.Unlock()
 
@@ -32,8 +48,6 @@ func (l *Log[T]) Append(item T) {
 	}
 }
 
-func (l *Log[T]) start() uint64 { return l.end - min(l.end, uint64(len(l.ring))) }
-
 // Follow returns a reader that starts after the newest item or, with replay, at
 // the oldest one kept. The function wake must not block or use the log.
 func (l *Log[T]) Follow(replay bool, wake func()) *Reader[T] {
@@ -41,7 +55,7 @@ func (l *Log[T]) Follow(replay bool, wake func()) *Reader[T] {
 	defer l.mu.Unlock()
 	reader := &Reader[T]{log: l, next: l.end, wake: wake}
 	if replay {
-		reader.next = l.start()
+		reader.next = l.start
 	}
 	l.readers[reader] = struct{}{}
 	return reader
@@ -66,9 +80,9 @@ func (r *Reader[T]) Next() (item T, lost int, ok bool) {
 	if r.next == r.log.end {
 		return item, 0, false
 	}
-	at := max(r.next, r.log.start())
+	at := max(r.next, r.log.start)
 	lost, r.next = int(at-r.next), at+1
-	return r.log.ring[at%uint64(len(r.log.ring))], lost, true
+	return r.log.slot(at).item, lost, true
 }
 
 // Close stops the reader from being woken.

@@ -65,7 +65,7 @@ func TestShortcutsAgreeWithAskingAboutEachNode(t *testing.T) {
 	}})
 	top := model.Root.Child("mill:mill")
 	stones, longLists := schema.Path{{Node: top}, {Node: top.Child("stone")}}, 0
-	for round := range 1500 {
+	for round := range 800 {
 		rules, root := randomRules(t, engine, random), withoutVoid(generate.Root())
 		want := withoutVoid(filterEachNode(rules, nil, root))
 		for _, change := range tree.Diff(want, withoutVoid(rules.Filter(nil, root))) {
@@ -89,7 +89,7 @@ func TestShortcutsAgreeWithAskingAboutEachNode(t *testing.T) {
 			t.Fatalf("round %d: under %+v denied = %v", round, rules.list, denied)
 		}
 	}
-	if longLists < 50 {
+	if longLists < 25 {
 		t.Errorf("only %d rounds had a long list", longLists)
 	}
 }

@@ -22,19 +22,44 @@ func NewTrees(config, state tree.Node) Trees {
 
 // With returns t with other roots, to which the changes lead from t's own.
 func (t Trees) With(config, state tree.Node, configChanges, stateChanges []tree.Change) Trees {
-	next := Trees{Config: config, State: state, All: t.All}
-	const manyChanges = 1024 // from here on, merging afresh is the cheaper way
-	if len(state.Children()) == 0 || len(configChanges)+len(stateChanges) > manyChanges {
+	const manyChanges = 1024 // from here on, merging a list afresh may be the cheaper way
+	return t.with(config, state, slices.Concat(configChanges, stateChanges), manyChanges)
+}
+
+func (t Trees) with(config, state tree.Node, changes []tree.Change, many int) Trees {
+	if len(state.Children()) == 0 {
 		return NewTrees(config, state)
 	}
-	for _, change := range configChanges {
+	next := Trees{Config: config, State: state, All: t.All}
+	if len(changes) > many {
+		changes = next.refreshBusyLists(changes)
+	}
+	for _, change := range changes {
 		next.refresh(change.Path)
 	}
-	for _, change := range stateChanges {
-		next.refresh(change.Path)
-	}
-	next.reorder(configChanges, stateChanges)
+	next.reorder(changes)
 	return next
+}
+
+// refreshBusyLists merges anew each outermost list that has changes for a good
+// part of its entries, and returns the other changes.
+func (t *Trees) refreshBusyLists(changes []tree.Change) []tree.Change {
+	counts, busy := map[*schema.Node]int{}, map[*schema.Node]bool{}
+	for _, change := range changes {
+		i := slices.IndexFunc(change.Path, schema.Step.IsEntry)
+		if i < 0 || busy[change.Path[i].Node] {
+			continue
+		}
+		list := change.Path[i].Node
+		if counts[list]++; 4*counts[list] > t.All.Find(change.Path[:i]).Child(list).Len() {
+			busy[list] = true
+			t.refresh(change.Path[:i].Append(schema.Step{Node: list}))
+		}
+	}
+	return slices.DeleteFunc(changes, func(change tree.Change) bool {
+		i := slices.IndexFunc(change.Path, schema.Step.IsEntry)
+		return i >= 0 && busy[change.Path[i].Node]
+	})
 }
 
 // Over returns t with more state laid over its own, for one read.
@@ -96,13 +121,13 @@ func SharesChoiceWithState(s *schema.Node) bool {
 // reorder puts a list's configured entries first, in their order, and those with
 // state only after them. All the entries that are out of place go to the end, and
 // then to their places from first to last, so that none disturbs another.
-func (t *Trees) reorder(configChanges, stateChanges []tree.Change) {
+func (t *Trees) reorder(changes []tree.Change) {
 	type placement struct {
 		path  schema.Path
 		index int
 	}
 	var placements []placement
-	for _, change := range slices.Concat(configChanges, stateChanges) {
+	for _, change := range changes {
 		if !change.Placed && change.New.Exists() || !change.Path.Last().IsEntry() {
 			continue
 		}

@@ -24,7 +24,7 @@ func TestTreesStayEqualToAFreshMerge(t *testing.T) {
 			for range random.IntN(3) {
 				state = State(randomEdit(t, random, state, ids, "stock", "courier"))
 			}
-			trees = trees.With(config, state, tree.Diff(trees.Config, config), tree.Diff(trees.State, state))
+			trees = trees.with(config, state, append(tree.Diff(trees.Config, config), tree.Diff(trees.State, state)...), random.IntN(6))
 			for _, change := range tree.Diff(config.Fill(state), trees.All) {
 				if !change.IsMove() {
 					t.Fatalf("round %d: All differs at %s", round, change.Path)
@@ -37,6 +37,30 @@ func TestTreesStayEqualToAFreshMerge(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestManyChangesLeaveTheRestOfALongListAlone(t *testing.T) {
+	model := testmodel.Load(t, "../../tree/testdata/shop.yang")
+	top := model.Root.Child("shop:shop")
+	item := top.Child("item")
+	set := func(root tree.Node, name string, count int, value uint64) tree.Node {
+		for id := range count {
+			key, _ := item.Keys[0].Type.FromUint(uint64(id))
+			leaf := item.Child(name)
+			number, _ := leaf.Type.FromUint(value)
+			root, _ = root.Put(schema.Path{{Node: top}, {Node: item, Keys: []schema.Value{key}}, {Node: leaf}}, tree.NewLeaf(leaf, number))
+		}
+		return root
+	}
+	before := NewTrees(set(tree.NewRoot(model), "price", 5000, 1), set(tree.NewRoot(model), "stock", 5000, 1))
+	state := set(before.State, "stock", 1100, 2)
+	after := before.With(before.Config, state, nil, tree.Diff(before.State, state))
+	if !after.All.Equal(before.Config.Fill(state)) {
+		t.Error("All differs from a fresh merge")
+	}
+	if after.All.Child(top).Child(item).EntryAt(4999) != before.All.Child(top).Child(item).EntryAt(4999) {
+		t.Error("an entry that did not change was merged again")
 	}
 }
 

@@ -1,6 +1,7 @@
 package record
 
 import (
+	"github.com/yanggate/yanggate/internal/view"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
 )
@@ -99,7 +100,7 @@ type Usage struct {
 
 // NewUsage returns the usage of a store with just a snapshot of root.
 func NewUsage(root tree.Node) Usage {
-	size := sizeOf(root)
+	size := view.Size(root)
 	return Usage{Live: size, Written: size}
 }
 
@@ -109,9 +110,9 @@ func (u Usage) With(changes []tree.Change) Usage {
 	u.Written += perRecord
 	for _, change := range changes {
 		if u.Written += perEdit + sizeOfKeys(change.Path...) + sizeOfKeys(change.After.Step()); !change.IsMove() {
-			added := sizeOf(change.New)
+			added := view.Size(change.New)
 			u.Written += added
-			u.Live += added - sizeOf(change.Old)
+			u.Live += added - view.Size(change.Old)
 		}
 	}
 	return u
@@ -126,21 +127,6 @@ func sizeOfKeys(steps ...schema.Step) (size int64) {
 		for _, key := range s.Keys {
 			size += int64(len(key.Binary()))
 		}
-	}
-	return size
-}
-
-// sizeOf counts nothing for a list itself, as a diff has its entries come and go but not it.
-func sizeOf(node tree.Node) (size int64) {
-	const perNode = 8
-	if node.Exists() && !node.IsList() {
-		size = int64(perNode + len(node.Schema().Member) + len(node.Value().Binary()) + len(node.Opaque().Data))
-	}
-	for _, annotation := range node.Annotations() {
-		size += int64(perNode + len(annotation.Schema.QName) + len(annotation.Value.Binary()))
-	}
-	for part := range node.Entries() {
-		size += sizeOf(part)
 	}
 	return size
 }
