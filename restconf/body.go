@@ -85,7 +85,7 @@ func (x *exchange) readBody(buffer *bytes.Buffer) error {
 	if x.r.ContentLength > limit {
 		return x.bodyError(&http.MaxBytesError{Limit: limit})
 	}
-	body := x.r.Body
+	body, mayBeLarge := x.r.Body, x.r.ContentLength < 0 || x.r.ContentLength > smallBody
 	if x.r.ContentLength < 0 {
 		body = http.MaxBytesReader(x.w, body, limit)
 	}
@@ -96,10 +96,13 @@ func (x *exchange) readBody(buffer *bytes.Buffer) error {
 		if err != nil {
 			return x.bodyError(err)
 		}
-		body = http.MaxBytesReader(x.w, unzipped, limit)
+		body, mayBeLarge = http.MaxBytesReader(x.w, unzipped, limit), true
 	default:
 		x.setHeader("Accept-Encoding", "gzip") // RFC 9110, Section 12.5.3
 		return refuse(http.StatusUnsupportedMediaType, "the Content-Encoding %.40q is not gzip", coding)
+	}
+	if mayBeLarge {
+		body = &budgetedBody{ReadCloser: body, x: x}
 	}
 	if _, err := buffer.ReadFrom(body); err != nil {
 		return x.bodyError(err)
@@ -110,6 +113,9 @@ func (x *exchange) readBody(buffer *bytes.Buffer) error {
 func (x *exchange) bodyError(err error) error {
 	if tooBig, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		return refuse(http.StatusRequestEntityTooLarge, "the body is larger than the limit of %d bytes", tooBig.Limit)
+	}
+	if errors.Is(err, errOverBudget) {
+		return refuse(http.StatusServiceUnavailable, "%v", err)
 	}
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		return refuse(http.StatusRequestTimeout, "the body did not arrive in time")

@@ -132,9 +132,7 @@ func (x *exchange) prepareFailure(err error) (int, protodoc.Failure) {
 		x.media = mediaXML
 	}
 	if status != http.StatusPreconditionFailed {
-		for _, name := range [...]string{"Etag", "Last-Modified", "Link"} {
-			delete(x.header, name) // set for a reply that could not be written
-		}
+		x.dropRepresentationHeaders()
 	}
 	switch {
 	case status == http.StatusInternalServerError && !failure.Protocol:

@@ -18,7 +18,10 @@ type exchange struct {
 
 	media      mediaType // of the reply; set even if the client accepts none
 	acceptable bool
-	gzip       bool // the client accepts it
+	unfit      mediaSet // types that cannot hold the reply
+	gzip       bool     // the client accepts it
+
+	borrowed int64 // of the budget for bodies
 
 	out    replyWriter
 	values [8]string // room for the reply's header values, so that they cost no allocation each
@@ -26,8 +29,8 @@ type exchange struct {
 }
 
 func (h *Handler) newExchange(w http.ResponseWriter, r *http.Request) *exchange {
-	x := &exchange{Handler: h, w: w, r: r, header: w.Header()}
-	x.media, x.acceptable = negotiate(r.Header, false)
+	x := &exchange{Handler: h, w: w, r: r, header: w.Header(), unfit: notForOneNode}
+	x.media, x.acceptable = negotiate(r.Header, x.unfit)
 	x.gzip = acceptsGzip(r.Header)
 	x.setHeader("Cache-Control", "no-cache") // RFC 8040, Section 5.5
 	const vary = "Accept, Accept-Encoding"

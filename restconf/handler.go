@@ -2,7 +2,8 @@
 // (RFC 8072), the NMDA datastores (RFC 8527) and list paging, in JSON, XML and CBOR.
 //
 // A request becomes a typed path and one call to a [Backend]; no YANG rule lives
-// here. Authentication is left to middleware in front of the [Handler].
+// here. Authentication and deadlines for slow clients are left to middleware in front
+// of the [Handler].
 package restconf
 
 import (
@@ -11,6 +12,7 @@ import (
 	"net/http"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/go-chi/chi/v5"
@@ -61,17 +63,16 @@ type Options struct {
 	// Lenient has the meaning that it has for a codec.Decoder.
 	Lenient bool
 
-	MaxBody      int64 // bytes in a request's body, before and after decompression; default 64 MiB
-	MaxDepth     int   // nesting in a request's body; zero for the codec's default
-	MaxXPathWork int   // steps in one evaluation of a filter; zero for the default
+	// MaxBody bounds the bytes in a request's body, before and after decompression;
+	// default 64 MiB. The large bodies under way together may have four times as many.
+	MaxBody      int64
+	MaxDepth     int // nesting in a request's body; zero for the codec's default
+	MaxXPathWork int // steps in one evaluation of a filter; zero for the default
 
 	Subscriptions SubscriptionLimits
 
 	// KeepAlive is how long an event stream may stay silent; default 15 s.
 	KeepAlive time.Duration
-	// WriteTimeout is how long a client may take for each piece of a large reply
-	// or a stream, however long the whole lasts. Zero leaves deadlines alone.
-	WriteTimeout time.Duration
 }
 
 // Handler serves /restconf, /report and /.well-known/host-meta. It routes on the
@@ -87,6 +88,7 @@ type Handler struct {
 	ownState  ownStateCache
 
 	buffers, compressors sync.Pool
+	bodyBytes            atomic.Int64 // borrowed by the requests under way
 
 	ending     chan struct{} // closed to end the streams
 	endStreams func()

@@ -1,6 +1,7 @@
 package restconf
 
 import (
+	"errors"
 	"iter"
 	"net/http"
 	"strconv"
@@ -37,6 +38,14 @@ func (m mediaType) String() string {
 		yangData + "cbor", yangData + "cbor; id=sid", yangData + "cbor; id=name",
 	}[m]
 }
+
+// mediaSet has a bit for each mediaType.
+type mediaSet uint8
+
+func (s mediaSet) has(m mediaType) bool { return s&(1<<m) != 0 }
+
+// notForOneNode is what only a whole list can be written in.
+const notForOneNode mediaSet = 1 << mediaXMLList
 
 func (m mediaType) format() codec.Format {
 	return [...]codec.Format{codec.JSON, codec.XML, codec.XML, codec.CBOR, codec.CBORSID, codec.CBORName}[m]
@@ -104,17 +113,17 @@ func (r mediaRange) isWildcard() bool { return r.name == "*/*" || r.name == "app
 
 // negotiate picks the type of the reply (RFC 9110, Section 12.5.1). Among equals
 // a type that is named beats a wildcard, and the request's own beats the others.
-// If none is acceptable it returns one for saying so.
-func negotiate(header http.Header, wholeList bool) (best mediaType, acceptable bool) {
+// If none but the unfit is acceptable it returns one for saying so.
+func negotiate(header http.Header, unfit mediaSet) (best mediaType, acceptable bool) {
 	accept := header["Accept"]
 	if len(accept) == 1 && accept[0] == yangData+"json" {
-		return mediaJSON, true
+		return mediaJSON, !unfit.has(mediaJSON)
 	}
 	own, _ := parseMediaRange(first(header, "Content-Type")).media()
 	switch {
-	case own == mediaXML && wholeList:
+	case own == mediaXML && !unfit.has(mediaXMLList):
 		own = mediaXMLList
-	case own == mediaXMLList && !wholeList:
+	case own == mediaXMLList && unfit.has(mediaXMLList):
 		own = mediaXML
 	}
 	var (
@@ -132,7 +141,7 @@ func negotiate(header http.Header, wholeList bool) (best mediaType, acceptable b
 		}
 	}
 	if isEmpty {
-		return own, true
+		return own, !unfit.has(own)
 	}
 	best, bestScore := own, 0.0
 	for m := range mediaCount {
@@ -140,7 +149,7 @@ func negotiate(header http.Header, wholeList bool) (best mediaType, acceptable b
 		if !named[m] {
 			score = wildcard
 		}
-		if score == 0 || m == mediaXMLList && !wholeList {
+		if score == 0 || unfit.has(m) {
 			continue
 		}
 		// A quality has three decimals, so these only break ties.
@@ -158,6 +167,32 @@ func negotiate(header http.Header, wholeList bool) (best mediaType, acceptable b
 		best = mediaXML
 	}
 	return best, bestScore > 0
+}
+
+// inFittingType calls write again with the next type that the client accepts, for as
+// long as the reply does not fit. If it fits none, the refusal is the first type's.
+func (x *exchange) inFittingType(write func() error) error {
+	preferred := x.media
+	refusal := write()
+	for err := refusal; ; err = write() {
+		if _, unwritable := errors.AsType[*codec.UnwritableError](err); !unwritable && !errors.Is(err, errOneTopElement) {
+			return err
+		}
+		x.unfit |= 1 << x.media
+		next, found := negotiate(x.r.Header, x.unfit)
+		if x.media = next; !found {
+			x.media = preferred
+			return refusal
+		}
+		x.dropRepresentationHeaders()
+	}
+}
+
+// dropRepresentationHeaders removes what was set for a reply that could not be written.
+func (x *exchange) dropRepresentationHeaders() {
+	for _, name := range [...]string{"Etag", "Last-Modified", "Link"} {
+		delete(x.header, name)
+	}
 }
 
 func acceptsGzip(header http.Header) bool {

@@ -35,11 +35,13 @@ func (x *exchange) listOperations() error {
 	if _, admitted, err := x.admitRead("the list of operations"); !admitted {
 		return err
 	}
-	body, err := protodoc.Operations(x.model, x.media.format(), x.offers)
-	if err != nil {
-		return err
-	}
-	return x.sendBytes(x.media.String(), body)
+	return x.inFittingType(func() error {
+		body, err := protodoc.Operations(x.model, x.media.format(), x.offers)
+		if err != nil {
+			return err
+		}
+		return x.sendBytes(x.media.String(), body)
+	})
 }
 
 // invoke runs the RPC or action at path (RFC 8040, Section 3.6).
@@ -75,7 +77,7 @@ func (x *exchange) invoke(path schema.Path) error {
 		x.w.WriteHeader(http.StatusNoContent)
 		return nil
 	}
-	if err := x.sendNode(http.StatusOK, output); err != nil {
+	if err := x.inFittingType(func() error { return x.sendNode(http.StatusOK, output) }); err != nil {
 		return refuse(http.StatusNotAcceptable, "the operation ran, but %v", err)
 	}
 	return nil
@@ -89,5 +91,7 @@ func (x *exchange) checkOutputWritable(output *schema.Node) error {
 	if err := x.needAcceptable(); err != nil {
 		return err
 	}
-	return codec.Encoder{Format: x.media.format()}.Check(tree.NewEmpty(schema.Step{Node: output}))
+	return x.inFittingType(func() error {
+		return codec.Encoder{Format: x.media.format()}.Check(tree.NewEmpty(schema.Step{Node: output}))
+	})
 }

@@ -2,6 +2,7 @@ package restconf
 
 import (
 	"encoding/base64"
+	"errors"
 	"math"
 	"net/http"
 	"slices"
@@ -68,6 +69,8 @@ const (
 	offsetOutOfRange = "ietf-list-pagination:offset-out-of-range"
 )
 
+var errOneTopElement = errors.New("an XML document has one top element")
+
 // sendList replies with a whole list or leaf-list, or a page of it.
 func (x *exchange) sendList(result datastore.Result, q datastore.Query, given parameters) error {
 	list := result.Node
@@ -81,7 +84,7 @@ func (x *exchange) sendList(result datastore.Result, q datastore.Query, given pa
 		return x.sendNode(http.StatusOK, list)
 	}
 	if list.Len() != 1 { // RFC 8040, Section 4.3
-		return refuse(http.StatusBadRequest, "an XML document has one top element, but there are %d entries; accept %s", list.Len(), mediaXMLList)
+		return refuse(http.StatusBadRequest, "%w, but there are %d entries; accept %s", errOneTopElement, list.Len(), mediaXMLList)
 	}
 	return x.sendNode(http.StatusOK, list.EntryAt(0))
 }

@@ -12,7 +12,8 @@ import (
 // read answers GET and HEAD.
 func (x *exchange) read(res resource) error {
 	if res.isWholeList() {
-		x.media, x.acceptable = negotiate(x.r.Header, true)
+		x.unfit = 0
+		x.media, x.acceptable = negotiate(x.r.Header, x.unfit)
 	}
 	if err := x.needAcceptable(); err != nil {
 		return err
@@ -33,6 +34,10 @@ func (x *exchange) read(res resource) error {
 			return err
 		}
 	}
+	return x.inFittingType(func() error { return x.sendResult(res, q, given, result) })
+}
+
+func (x *exchange) sendResult(res resource, q datastore.Query, given parameters, result datastore.Result) error {
 	x.setValidators(result.Version)
 	if versionDecides(res, q) && x.clientIsCurrent(result.Version) {
 		x.w.WriteHeader(http.StatusNotModified)

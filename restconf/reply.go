@@ -60,7 +60,6 @@ func (out *replyWriter) Write(p []byte) (int, error) {
 	if out.sink == nil && out.held.Len()+len(p) <= smallReply {
 		return out.held.Write(p)
 	}
-	out.x.extendDeadline()
 	if out.sink == nil {
 		if err := out.startStreaming(); err != nil {
 			return 0, err
@@ -120,7 +119,6 @@ func (out *replyWriter) sendHeld() {
 	}
 	x.setHeader("Content-Type", out.contentType)
 	x.setHeader("Content-Length", strconv.Itoa(body.Len()))
-	x.extendDeadline()
 	if x.w.WriteHeader(out.status); x.r.Method != http.MethodHead {
 		_, _ = x.w.Write(body.Bytes()) // fails only if the client is gone
 	}
@@ -131,15 +129,4 @@ func (out *replyWriter) release() {
 	if out.compressor != nil {
 		out.x.compressors.Put(out.compressor)
 	}
-}
-
-// extendDeadline gives the client time for the next write.
-func (x *exchange) extendDeadline() {
-	if x.options.WriteTimeout > 0 {
-		x.setDeadline(time.Now().Add(x.options.WriteTimeout))
-	}
-}
-
-func (x *exchange) setDeadline(deadline time.Time) {
-	_ = http.NewResponseController(x.w).SetWriteDeadline(deadline) // not every writer has one
 }

@@ -71,6 +71,7 @@ func (h *Handler) routeOnEscapedPath(next http.Handler) http.Handler {
 func (h *Handler) endpoint(base string, serve func(*exchange) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		x := h.newExchange(w, r)
+		defer x.repay()
 		x.base, x.rest = base, strings.TrimPrefix(chi.RouteContext(r.Context()).RoutePath, base)
 		if err := serve(x); err != nil {
 			x.fail(err)

@@ -90,12 +90,8 @@ func (s *eventStream) flush() bool {
 	if len(s.pending) == 0 || s.broken {
 		return !s.broken
 	}
-	s.x.extendDeadline()
 	_, err := s.x.w.Write(s.pending)
 	s.broken = err != nil || http.NewResponseController(s.x.w).Flush() != nil
-	if s.x.options.WriteTimeout > 0 {
-		s.x.setDeadline(time.Time{}) // in HTTP/2 it would end a stream that is merely quiet
-	}
 	if s.pending = s.pending[:0]; cap(s.pending) > 4<<10 {
 		s.pending = nil // most streams are idle most of the time
 	}

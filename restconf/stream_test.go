@@ -130,7 +130,7 @@ func TestStreamRefusals(t *testing.T) {
 }
 
 func TestQuietStreamsStayAlive(t *testing.T) {
-	s := serve(t, farmModel(t), restconf.Options{KeepAlive: time.Millisecond, WriteTimeout: time.Minute})
+	s := serve(t, farmModel(t), restconf.Options{KeepAlive: time.Millisecond})
 	l := s.listen(stream)
 	for heard := 0; heard < 2; {
 		if !l.lines.Scan() {

@@ -1,6 +1,7 @@
 package restconf_test
 
 import (
+	"net/http"
 	"regexp"
 	"testing"
 	"time"
@@ -87,4 +88,16 @@ func TestOtherBackendsOfferNoSubscriptions(t *testing.T) {
 	s := serveBackend(t, struct{ restconf.Backend }{openStore(t, farmModel(t), datastore.Options{})}, restconf.Options{})
 	s.get("/restconf/operations").is(200).lacks("subscription")
 	s.manage("establish", `"stream":"NETCONF"`).fails(501, "operation-not-supported")
+}
+
+func TestASubscriptionDoesNotKeepGroupsThatItsUserHasLost(t *testing.T) {
+	s := serve(t, farmModel(t), restconf.Options{Caller: func(r *http.Request) datastore.Caller {
+		return datastore.Caller{User: "ann", Groups: r.Header["Group"]}
+	}})
+	uri := s.manage("establish", `"stream":"NETCONF"`, "Group", "admin").uri()
+	response := s.open("GET", uri, "", "Group", "guest")
+	if response.Body.Close(); response.StatusCode != http.StatusNotFound {
+		t.Errorf("after a change of groups, the GET got %s", response.Status)
+	}
+	s.manage("delete", `"id":1`, "Group", "admin").is(404)
 }

@@ -8,8 +8,8 @@ import (
 	"net/http/httptest"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
-	"time"
 
 	"github.com/yanggate/yanggate/restconf"
 )
@@ -72,7 +72,7 @@ func unzip(t *testing.T, text string) string {
 }
 
 func TestRepliesOfEverySize(t *testing.T) {
-	s := serve(t, farmModel(t), restconf.Options{WriteTimeout: time.Minute}).stock()
+	s := serve(t, farmModel(t), restconf.Options{}).stock()
 	for _, tc := range []struct {
 		cows               int
 		compressed, length bool
@@ -117,4 +117,58 @@ func TestBodyLimits(t *testing.T) {
 	if s.handler.ServeHTTP(w, chunked); w.Code != http.StatusRequestEntityTooLarge {
 		t.Errorf("a body without a length got %d", w.Code)
 	}
+}
+
+func TestATypeThatCannotHoldTheReplyYieldsToTheNext(t *testing.T) {
+	const browser = "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8"
+	s := serveFarm(t)
+	for _, tc := range []struct{ path, accept, want string }{
+		{farm + "/cow", browser, jsonType},
+		{farm + "/cow", xmlType + ", " + xmlType + "-list;q=0.5", xmlType + "-list"},
+		{farm, sidType + ", " + nameType + ";q=0.5", nameType},
+		{farm + "?with-defaults=report-all-tagged", cborType + ", " + nameType + ", " + xmlType + ";q=0.1", xmlType},
+		{"/restconf/operations", sidType + ", */*;q=0.1", jsonType},
+	} {
+		s.get(tc.path, "Accept", tc.accept).is(200).with("Content-Type", tc.want)
+	}
+	tag := s.get(farm+"/cow?content=config", "Accept", jsonType).etag()
+	s.get(farm+"/cow?content=config", "Accept", browser).with("ETag", tag)
+	s.get(farm+"/cow?content=config", "Accept", browser, "If-None-Match", tag).is(304)
+	s.do("POST", farm+"/cow=Bess/milk", "", "Accept", sidType+", "+jsonType+";q=0.5").fails(501, "operation-not-supported")
+	// With no way out, the refusal is that of the first choice.
+	s.get(farm+"/cow", "Accept", xmlType+", "+sidType+";q=0.5").is(400).with("Content-Type", xmlType).with("ETag", "")
+
+	s.do("PUT", farm, herd(3)).is(204)
+	s.get(farm+"/cow?limit=2", "Accept", browser).is(200).with("Link", s.get(farm+"/cow?limit=2").header.Get("Link"))
+}
+
+func TestLargeBodiesShareABudget(t *testing.T) {
+	const limit = 1 << 20
+	s := serve(t, farmModel(t), restconf.Options{MaxBody: limit}).stock()
+	const small = `{"farm:name":"Oak"}`
+	padding := strings.Repeat(" ", limit-len(small))
+	var uploads sync.WaitGroup
+	var unfinished []*io.PipeWriter
+	for range 4 {
+		body, sender := io.Pipe()
+		request := httptest.NewRequestWithContext(t.Context(), "PUT", farm+"/name", body)
+		request.Header.Set("Content-Type", jsonType)
+		uploads.Go(func() {
+			recorder := httptest.NewRecorder()
+			if s.handler.ServeHTTP(recorder, request); recorder.Code != 204 {
+				t.Errorf("an upload within the budget got %d %s", recorder.Code, recorder.Body)
+			}
+			body.Close()
+		})
+		_, _ = io.WriteString(sender, padding)
+		_, _ = io.WriteString(sender, small) // returns once the padding has been counted
+		unfinished = append(unfinished, sender)
+	}
+	s.do("PUT", farm+"/name", zip(padding+small), "Content-Encoding", "gzip").fails(503, "resource-denied").with("Retry-After", "1")
+	s.do("PUT", farm+"/name", zip(small), "Content-Encoding", "gzip").is(204)
+	for _, sender := range unfinished {
+		sender.Close()
+	}
+	uploads.Wait()
+	s.do("PUT", farm+"/name", padding+small).is(204)
 }

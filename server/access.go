@@ -48,7 +48,8 @@ func loadAccess(c Config) (*access, error) {
 		a.users = users
 	}
 	a.sites, err = httpguard.NewSites(httpguard.SiteOptions{
-		Hosts: c.AllowedHosts, Origins: c.CORSOrigins, Lab: c.Insecure, Authenticated: c.authenticates(),
+		Hosts: c.AllowedHosts, Origins: c.CORSOrigins, PublicURL: c.publicURL(),
+		Lab: c.Insecure, Authenticated: c.authenticates(),
 	})
 	return &a, err
 }

@@ -50,7 +50,7 @@ func (s *Server) logIn(w *httpguard.Exchange, r *http.Request, a *access, l *log
 		s.refuseLogin(w, r, err)
 		return false
 	}
-	// A stream outlasts reloads, but not its user's credentials or groups.
+	// A stream or an upload outlasts reloads, but not its user's credentials or groups.
 	mayExpire := r.TLS != nil && len(r.TLS.PeerCertificates) > 0
 	w.Permit = func() error {
 		if current := s.access.Load(); current != a || mayExpire {

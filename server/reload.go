@@ -38,8 +38,9 @@ func (s *Server) reload(config Config) error {
 		(config.TLS.ClientCA == "") != (s.config.TLS.ClientCA == "") {
 		return errors.New("turning users, tls.certificate or tls.client-ca on or off needs a restart")
 	}
+	config.Insecure, config.PublicURL = s.config.Insecure, s.config.PublicURL
 	// The store keeps exempting the old name, which must not pass to an unlisted certificate.
-	config.Insecure, config.RecoveryUser = s.config.Insecure, s.config.RecoveryUser
+	config.RecoveryUser = s.config.RecoveryUser
 	if config.TLS.UnlistedGroup == "" {
 		config.RecoveryUser = ""
 	}

@@ -3,8 +3,10 @@ package server
 import (
 	"io"
 	"net/http"
+	"net/http/httptest"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/plgd-dev/go-coap/v3/message/codes"
@@ -70,5 +72,31 @@ func TestReloadIsAllOrNothing(t *testing.T) {
 	connected.expect(http.StatusUnauthorized, "", "GET", mine, "")
 	if logs.FilterField(zap.Strings("keys", []string{"lenient"})).Len() != 1 {
 		t.Errorf("no warning that lenient needs a restart in %v", logs.All())
+	}
+}
+
+func TestReloadStopsTheUploadOfARemovedUser(t *testing.T) {
+	ca := testpki.NewAuthority(t)
+	c := securedConfig(t, ca)
+	s := start(t, c)
+	body, sender := io.Pipe()
+	request := httptest.NewRequestWithContext(t.Context(), "PUT", "/restconf/data", body)
+	request.Header.Set("Content-Type", "application/yang-data+json")
+	request.SetBasicAuth("admin", password)
+	var upload sync.WaitGroup
+	upload.Go(func() {
+		s.handleHTTP(httptest.NewRecorder(), request)
+		body.Close()
+	})
+	must(io.WriteString(sender, "{"))
+	c.Users = c.Users[1:]
+	if err := s.Reload(c); err != nil {
+		t.Error(err)
+	}
+	_, _ = io.WriteString(sender, "}")
+	sender.Close()
+	upload.Wait()
+	if commits := s.Store().Stats().Commits; commits != 0 {
+		t.Errorf("a removed user made %d commits", commits)
 	}
 }

@@ -10,7 +10,7 @@ import (
 )
 
 func (s *Server) setUpRESTCONF(context.Context) error {
-	if text := s.publicURL(); text != "" {
+	if text := s.config.publicURL(); text != "" {
 		u, err := url.Parse(text)
 		if err != nil || u.Host == "" || text != "http://"+u.Host && text != "https://"+u.Host {
 			return errors.New("public-url: want a scheme and a host and nothing more, such as https://gw.example.net:8443")
@@ -20,11 +20,11 @@ func (s *Server) setUpRESTCONF(context.Context) error {
 	return nil
 }
 
-func (s *Server) publicURL() string { return strings.TrimSuffix(s.config.PublicURL, "/") }
+func (c Config) publicURL() string { return strings.TrimSuffix(c.PublicURL, "/") }
 
 func (s *Server) restconfOptions() restconf.Options {
 	return restconf.Options{
-		PublicURL: s.publicURL(), Caller: httpCaller, Lenient: s.config.Lenient, Logger: s.sparing,
+		PublicURL: s.config.publicURL(), Caller: httpCaller, Lenient: s.config.Lenient, Logger: s.sparing,
 		MaxBody: int64(s.limits.Body), MaxDepth: s.limits.Nesting, MaxXPathWork: s.limits.XPathWork,
 		Subscriptions: restconf.SubscriptionLimits{
 			Max: s.limits.Subscriptions, MaxPerUser: s.limits.SubscriptionsPerUser,

@@ -115,3 +115,23 @@ func TestMetricsAndProfiles(t *testing.T) {
 	c.Pprof = true
 	newBrowser(t, start(t, c), nil, nil).expect(http.StatusOK, "goroutine profile", "GET", "/debug/pprof/goroutine?debug=1", "")
 }
+
+func TestThePublicURLIsTheGatewaysOwnSite(t *testing.T) {
+	c := fleetConfig()
+	c.PublicURL = "https://GW.example.net:443/"
+	s := start(t, c)
+	b := newBrowser(t, s, nil, nil)
+	check := func() {
+		// Some proxies pass Host on, and some put the gateway's address there.
+		b.expect(200, "", "GET", mine, "", "Origin", "https://gw.example.net", "Host", "gw.example.net")
+		b.expect(200, "", "GET", mine, "", "Origin", "https://gw.example.net")
+		b.expect(403, "cors-origins", "GET", mine, "", "Origin", "http://gw.example.net")
+		b.expect(403, "allowed-hosts", "GET", mine, "", "Host", "other.example.net")
+	}
+	check()
+	c.PublicURL = "https://other.example.net" // needs a restart
+	if err := s.Reload(c); err != nil {
+		t.Fatal(err)
+	}
+	check()
+}

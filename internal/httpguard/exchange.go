@@ -14,7 +14,7 @@ const stride = 64 << 10
 // whole request would also end large transfers and streams that are doing well.
 type Exchange struct {
 	http.ResponseWriter
-	// Permit, if set, is asked before each write, and its error ends the response.
+	// Permit, if set, is asked after each read and before each write, which fail with its error.
 	Permit func() error
 
 	timeout time.Duration
@@ -111,5 +111,10 @@ func (b *body) Read(p []byte) (int, error) {
 	}
 	n, err := b.ReadCloser.Read(p)
 	b.credit, b.ended = b.credit-n, err != nil
+	if permit := b.exchange.Permit; permit != nil {
+		if refusal := permit(); refusal != nil {
+			return 0, refusal
+		}
+	}
 	return n, err
 }

@@ -16,6 +16,7 @@ type Sites struct {
 	hosts   []string // nil allows any; ".name" stands for all names below it
 	lab     bool
 	origins []string
+	public  string // the server's own origin behind a proxy
 }
 
 // SiteOptions configures [Sites].
@@ -24,6 +25,8 @@ type SiteOptions struct {
 	Hosts []string
 	// Origins may use the server from a browser, as may its own pages.
 	Origins []string
+	// PublicURL, if set, is a scheme and a host under which a proxy presents the server.
+	PublicURL string
 	// Lab also allows the names that public DNS cannot hand out.
 	Lab bool
 	// Authenticated allows any name unless Hosts is given: a page that rebinds its
@@ -43,6 +46,9 @@ func NewSites(options SiteOptions) (*Sites, error) {
 			return nil, fmt.Errorf("allowed-hosts: %q is not a name without scheme and port, such as gateway.example.net or *.example.net", host)
 		}
 		s.hosts = append(s.hosts, hostName(strings.TrimPrefix(host, "*")))
+	}
+	if scheme, host, found := strings.Cut(strings.ToLower(options.PublicURL), "://"); found {
+		s.hosts, s.public = append(s.hosts, hostName(host)), withoutDefaultPort(scheme, scheme+"://"+host)
 	}
 	if slices.Contains(options.Hosts, "*") || options.Authenticated && len(options.Hosts) == 0 {
 		s.hosts = nil
@@ -80,7 +86,7 @@ func (s *Sites) Check(w http.ResponseWriter, r *http.Request) (answered bool, er
 	switch origin := r.Header.Get("Origin"); {
 	case slices.Contains(s.origins, origin):
 		return allowOrigin(w, r, origin), nil
-	case origin != "" && !isOwnOrigin(origin, r):
+	case origin != "" && origin != s.public && !isOwnOrigin(origin, r):
 		return false, fmt.Errorf("pages from %q may not use the gateway; add that origin to cors-origins", origin)
 	case origin == "" && isEmbedded(r):
 		return false, fmt.Errorf("pages from other sites may link to the gateway, but not embed it")

@@ -2,6 +2,7 @@ package push
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/yanggate/yanggate/codec"
@@ -56,6 +57,9 @@ func (p *Publisher) claim(caller datastore.Caller, token string) (*Receiver, err
 		return nil, noSuchSubscription.refuseUnknown()
 	case s.attached: // RFC 8650, Section 3.4
 		return nil, tree.Errorf(tree.InUse, nil, "this subscription has a receiver already")
+	case !slices.Equal(s.request.Caller.Groups, caller.Groups): // it would read with rights that are gone
+		p.end(s, "")
+		return nil, noSuchSubscription.refuseUnknown()
 	}
 	s.attached = true
 	s.expiry.Stop()
