@@ -88,7 +88,7 @@ type revision struct {
 // is invalid. Having none is allowed even where the model demands some, so that
 // the first transaction can bring it.
 func Open(ctx context.Context, model *schema.Model, options Options) (*Store, error) {
-	validator, err := validate.New(model, validatorOptions(options))
+	validator, err := validate.New(model, validate.Options{MaxXPathWork: options.MaxXPathWork})
 	if err != nil {
 		return nil, err
 	}
@@ -153,26 +153,4 @@ func (s *Store) Ready(ctx context.Context) error {
 		return errInvalidHere
 	}
 	return s.options.Storage.Ready(ctx)
-}
-
-// Validate checks a root as [Open] checks initial data, and returns all its
-// faults as [tree.Errors]. State needs no checks beyond its types; with
-// configOnly it is refused.
-func Validate(model *schema.Model, root tree.Node, configOnly bool) error {
-	validator, err := validate.New(model, validatorOptions(Options{}))
-	if err != nil {
-		return err
-	}
-	var faults tree.Errors
-	if path, found := view.FindState(nil, root); found && configOnly {
-		faults = append(faults, stateError(path))
-	}
-	if faults = append(faults, tree.AsErrors(validator.Full(view.Config(root)))...); len(faults) > 0 {
-		return faults
-	}
-	return nil
-}
-
-func validatorOptions(options Options) validate.Options {
-	return validate.Options{MaxXPathWork: options.MaxXPathWork}
 }

@@ -15,7 +15,6 @@ import (
 	"github.com/yanggate/yanggate/internal/datafile"
 	"github.com/yanggate/yanggate/internal/demo"
 	"github.com/yanggate/yanggate/schema"
-	"github.com/yanggate/yanggate/tree"
 )
 
 func (s *Server) setUpStore(ctx context.Context) error {
@@ -31,22 +30,26 @@ func (s *Server) setUpStore(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	validate := func(root tree.Node) error { return datastore.Validate(model, root, false) }
-	if datafile.Check(nil, files...) != nil {
-		return datafile.Check(validate, files...)
+	allFaults := func() error {
+		_, err := datafile.Check(&datafile.Rules{Model: model, MaxXPathWork: s.limits.XPathWork}, files...)
+		return err
+	}
+	initial, err := datafile.Check(nil, files...)
+	if err != nil {
+		return allFaults()
 	}
 	storage, err := s.openStorage(ctx, model)
 	if err != nil {
 		return err
 	}
 	s.store, err = datastore.Open(ctx, model, datastore.Options{
-		Initial: datafile.Merge(files...), Storage: storage, Logger: s.log,
+		Initial: initial, Storage: storage, Logger: s.log,
 		AccessControl: s.config.authenticates(), RecoveryUser: s.config.RecoveryUser,
 		ReplayLog: s.limits.ReplayLog, MaxSubscribers: s.limits.Subscribers, MaxXPathWork: s.limits.XPathWork,
 	})
 	if err != nil {
 		// If the files are at fault, say where. With storage they may not have been used.
-		located := datafile.Check(validate, files...)
+		located := allFaults()
 		if located != nil && storage == nil {
 			return located
 		}

@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/yanggate/yanggate/codec"
-	"github.com/yanggate/yanggate/datastore"
 	"github.com/yanggate/yanggate/internal/datafile"
 	"github.com/yanggate/yanggate/internal/suggest"
 	"github.com/yanggate/yanggate/schema"
@@ -45,6 +44,7 @@ func formatNames() []string { return []string{"json", "xml", "cbor-sid", "cbor-n
 type dataFlags struct {
 	modelFlags
 	from, kind choice
+	rules      *datafile.Rules // nil checks only types
 }
 
 func (d *dataFlags) register(cmd *cobra.Command) {
@@ -56,7 +56,7 @@ func (d *dataFlags) register(cmd *cobra.Command) {
 		"data", "config", "partial")
 }
 
-// decoder loads the model.
+// decoder loads the model, and sets the rules.
 func (d *dataFlags) decoder() (codec.Decoder, error) {
 	config, err := d.config()
 	if err != nil {
@@ -67,6 +67,9 @@ func (d *dataFlags) decoder() (codec.Decoder, error) {
 		return codec.Decoder{}, err
 	}
 	model, err := schema.Load(options)
+	if d.kind.value != "partial" {
+		d.rules = &datafile.Rules{Model: model, ConfigOnly: d.kind.value == "config", MaxXPathWork: config.Limits.XPathWork}
+	}
 	return codec.Decoder{Model: model, Lenient: config.Lenient, MaxDepth: config.Limits.Nesting}, err
 }
 
@@ -84,11 +87,6 @@ func (d *dataFlags) read(cmd *cobra.Command, decoder codec.Decoder, name string)
 	} else if decoder.Format, err = codec.ParseFormat(d.from.value); err != nil {
 		return tree.Node{}, err
 	}
-	validate := func(root tree.Node) error { return datastore.Validate(decoder.Model, root, d.kind.value == "config") }
-	if d.kind.value == "partial" {
-		validate = nil
-	}
 	postponeCollection(len(content))
-	file := datafile.Decode(name, content, decoder)
-	return file.Root, datafile.Check(validate, file)
+	return datafile.Check(d.rules, datafile.Decode(name, content, decoder))
 }

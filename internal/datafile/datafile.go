@@ -10,12 +10,12 @@ import (
 	"strings"
 
 	"github.com/yanggate/yanggate/codec"
-	"github.com/yanggate/yanggate/internal/validate"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
 )
 
-// maxFaults bounds a report, which a wrong model makes as long as the file.
+// maxFaults bounds the wrong names and values in a report, which a wrong model
+// makes as long as the file.
 const maxFaults = 1000
 
 // File is a document and what could be read from it.
@@ -38,8 +38,8 @@ func Decode(name string, content []byte, decoder codec.Decoder) File {
 	return File{Name: name, Root: root, content: content, decoder: decoder, refused: tree.AsErrors(err)}
 }
 
-// Merge returns the files' data, each laid over those before it.
-func Merge(files ...File) tree.Node {
+// merge returns the files' data, each laid over those before it.
+func merge(files ...File) tree.Node {
 	var root tree.Node
 	for _, file := range files {
 		root = root.Merge(file.Root)
@@ -47,14 +47,15 @@ func Merge(files ...File) tree.Node {
 	return root
 }
 
-// Check returns an error with a line for each fault, or nil. It has what the
-// files' decoders refused, and what constraints, if not nil, finds in the merged data.
-func Check(constraints func(tree.Node) error, files ...File) error {
+// Check returns the merged data, or an error with a line for each fault: what the
+// files' decoders refused, and what breaks rules, unless that is nil.
+func Check(rules *Rules, files ...File) (tree.Node, error) {
 	found := make([]tree.Errors, len(files))
 	more := slices.ContainsFunc(files, func(f File) bool { return len(f.refused) >= maxFaults })
-	if root := Merge(files...); constraints != nil && root.Exists() && !slices.ContainsFunc(files, File.isCutShort) {
-		faults := tree.AsErrors(constraints(root))
-		more = len(faults) >= validate.DefaultMaxErrors
+	root := merge(files...)
+	if rules != nil && root.Exists() && !slices.ContainsFunc(files, File.isCutShort) {
+		var faults tree.Errors
+		root, faults = rules.apply(root)
 		for _, fault := range faults {
 			if !slices.ContainsFunc(files, func(f File) bool { return f.explains(fault) }) {
 				i := origin(files, fault.Path)
@@ -67,12 +68,12 @@ func Check(constraints func(tree.Node) error, files ...File) error {
 		lines = append(lines, file.describe(found[i])...)
 	}
 	if len(lines) == 0 {
-		return nil
+		return root, nil
 	}
 	if more {
 		lines = append(lines, fmt.Sprintf("stopped after %d faults; there may be more", len(lines)))
 	}
-	return errors.New(strings.Join(lines, "\n"))
+	return tree.Node{}, errors.New(strings.Join(lines, "\n"))
 }
 
 // isCutShort reports whether reading stopped early, so that anything may seem missing.

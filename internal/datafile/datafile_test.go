@@ -6,9 +6,7 @@ import (
 	"testing"
 
 	"github.com/yanggate/yanggate/codec"
-	"github.com/yanggate/yanggate/datastore"
 	"github.com/yanggate/yanggate/internal/testmodel"
-	"github.com/yanggate/yanggate/tree"
 )
 
 func TestCheckBlamesTheRightFile(t *testing.T) {
@@ -32,24 +30,44 @@ func TestCheckBlamesTheRightFile(t *testing.T) {
 		for i, content := range tc.contents {
 			files = append(files, Decode(fmt.Sprint(i), []byte(content), codec.Decoder{Model: model, Format: codec.Detect([]byte(content))}))
 		}
-		got := fmt.Sprint(Check(func(root tree.Node) error { return datastore.Validate(model, root, false) }, files...))
+		_, err := Check(&Rules{Model: model}, files...)
+		got := fmt.Sprint(err)
 		if !strings.HasPrefix(got, tc.want) || strings.Contains(got, "\n") {
 			t.Errorf("%q: got %s, want %s", tc.contents, got, tc.want)
 		}
 	}
 }
 
-func TestCheckSaysWhenItStops(t *testing.T) {
+func TestCheckListsAllFaultsOrSaysThatItStops(t *testing.T) {
 	model := testmodel.Load(t, "../../configs/demo")
-	for _, entry := range []string{`{"name": "s%d"}`, `{"name": "s%d", "quantity": 1}`} {
+	for entry, stops := range map[string]bool{`{"name": "s%d"}`: false, `{"name": "s%d", "quantity": 1}`: true} {
 		var entries []string
 		for i := range maxFaults + 1 {
 			entries = append(entries, fmt.Sprintf(entry, i))
 		}
 		file := Decode("f", []byte(`{"sensor-node:node": {"sensor": [`+strings.Join(entries, ",")+"]}}"), codec.Decoder{Model: model})
-		err := Check(func(root tree.Node) error { return datastore.Validate(model, root, false) }, file)
-		if !strings.HasSuffix(fmt.Sprint(err), "there may be more") {
-			t.Errorf("%s: the list ends without a word", entry)
+		_, err := Check(&Rules{Model: model}, file)
+		lines := strings.Split(fmt.Sprint(err), "\n")
+		if last := lines[len(lines)-1]; len(lines) != maxFaults+1 || strings.HasSuffix(last, "there may be more") != stops {
+			t.Errorf("%s: %d lines, of which the last is %s", entry, len(lines), last)
+		}
+	}
+}
+
+func TestCheckSettlesUnionsWithinItsRules(t *testing.T) {
+	model := testmodel.Load(t, "testdata/pick.yang")
+	const document = `<box xmlns="urn:test:pick"><slot>1</slot><slot>2</slot><pick>5</pick><seen>3</seen></box>`
+	file := Decode("f", []byte(document), codec.Decoder{Model: model, Format: codec.XML})
+	root, err := Check(&Rules{Model: model}, file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, _ := (codec.Encoder{}).Append(nil, root); !strings.Contains(string(got), `"pick":"5","seen":3`) {
+		t.Errorf("got %s, want the string member and the state", got)
+	}
+	for want, rules := range map[string]*Rules{"is state": {Model: model, ConfigOnly: true}, "steps": {Model: model, MaxXPathWork: 1}} {
+		if _, err := Check(rules, file); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 }

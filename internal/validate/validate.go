@@ -15,15 +15,14 @@ import (
 	"github.com/yanggate/yanggate/tree"
 )
 
-// DefaultMaxErrors is the default of [Options.MaxErrors].
-const DefaultMaxErrors = 100
+const defaultMaxErrors = 100
 
 // evaluationsPerPass times the limit of one evaluation bounds all of them together.
 const evaluationsPerPass = 50
 
 // Options bound the cost of validation. The zero value gives the defaults.
 type Options struct {
-	// MaxErrors is the most errors that one call reports.
+	// MaxErrors is the most errors that one call reports; by default 100.
 	MaxErrors int
 	// MaxXPathWork is the most steps that one XPath evaluation may take; by default
 	// [xpath.DefaultMaxWork]. Those of one tree may take 50 times as many together.
@@ -42,7 +41,7 @@ type Validator struct {
 
 // New compiles the constraints on model's configuration.
 func New(model *schema.Model, options Options) (*Validator, error) {
-	options.MaxErrors = cmp.Or(max(options.MaxErrors, 0), DefaultMaxErrors)
+	options.MaxErrors = cmp.Or(max(options.MaxErrors, 0), defaultMaxErrors)
 	options.MaxXPathWork = cmp.Or(max(options.MaxXPathWork, 0), xpath.DefaultMaxWork)
 	v := &Validator{model: model, options: options, engine: xpath.New(model, options.MaxXPathWork)}
 	v.fillers = sync.OnceValue(func() map[*schema.Node]*filler { return newFillers(model.Root) })
@@ -111,11 +110,23 @@ func (p *pass) amend(root tree.Node) (_ tree.Node, err error) {
 
 // Full checks all of a configuration, in which a false when is an error. A
 // refusal is a [tree.Errors], in document order.
-func (v *Validator) Full(config tree.Node) error {
+func (v *Validator) Full(config tree.Node) error { return v.fullPass(config).verdict() }
+
+// Settle is [Validator.Full] of config, which is data less its state. It returns
+// data in which values in unions have the member that takes them.
+func (v *Validator) Settle(config, data tree.Node) (tree.Node, error) {
+	p := v.fullPass(config)
+	if err := p.verdict(); err != nil {
+		return tree.Node{}, err
+	}
+	return p.amend(data)
+}
+
+func (v *Validator) fullPass(config tree.Node) *pass {
 	p := v.newPass(v.config, config)
 	p.oneOff = true
 	p.checkAll()
-	return p.verdict()
+	return p
 }
 
 // Message checks an input, output or notification, whose expressions also see
