@@ -18,8 +18,19 @@ type staleError struct {
 
 func (e *staleError) Unwrap() error { return e.error }
 
-func stale(current datastore.Version, header string) error {
-	return &staleError{refuse(http.StatusPreconditionFailed, "the condition in %s does not hold for the resource as it is now", header), current}
+func stale(current datastore.Version, header, hint string) error {
+	return &staleError{refuse(http.StatusPreconditionFailed, "the condition in %s does not hold for the resource as it is now%s", header, hint), current}
+}
+
+// tagHint explains an If-Match that no version could satisfy.
+func tagHint(value string) string {
+	switch {
+	case strings.HasPrefix(value, "W/"):
+		return "; a weak tag (W/) never matches, and a proxy that compresses may have made it one"
+	case value != "*" && !strings.HasPrefix(value, `"`):
+		return "; a tag includes its double quotes"
+	}
+	return ""
 }
 
 // An entity tag is the digest of the configuration, a dot, and letters for the
@@ -98,14 +109,14 @@ func headerTime(header http.Header, name string) (time.Time, bool) {
 func checkUnchanged(header http.Header, version datastore.Version) error {
 	if lines := header["If-Match"]; len(lines) > 0 {
 		if !matchesAnyForm(lines, version, false) {
-			return stale(version, "If-Match")
+			return stale(version, "If-Match", tagHint(lines[0]))
 		}
 		return nil
 	}
 	// Without a time of its own, a resource ignores the header (Section 13.1.4).
 	since, given := headerTime(header, "If-Unmodified-Since")
 	if given && version.Modified.Unix() > since.Unix() {
-		return stale(version, "If-Unmodified-Since")
+		return stale(version, "If-Unmodified-Since", "")
 	}
 	return nil
 }
@@ -121,7 +132,7 @@ func (x *exchange) writeCheck() func(datastore.Version) error {
 			return err
 		}
 		if matchesAnyForm(header["If-None-Match"], version, true) {
-			return stale(version, "If-None-Match")
+			return stale(version, "If-None-Match", "")
 		}
 		return nil
 	}

@@ -104,3 +104,14 @@ func TestCallerReachesTheBackend(t *testing.T) {
 	s.do("POST", "/report/events", `{"farm:alarm":{"level":1}}`).fails(403, "access-denied")
 	s.do("PUT", "/report/data/farm:farm/weather/degrees", `{"farm:degrees":1}`).fails(403, "access-denied")
 }
+
+func TestCommonSlipsAreExplained(t *testing.T) {
+	s := serveFarm(t)
+	s.get(farm+"/cow%3DBess").fails(400, "unknown-element").has("percent-encode only the key values")
+	s.get(farm+"%2Fbarn").fails(400, "unknown-element").has("percent-encode only the key values")
+	s.get(farm+"/cow[name='Bess']").fails(400, "unknown-element").has("an entry is list=value")
+	s.get(farm + "?fields=name,barn").is(400).has(`expected \";\" or the end at character 5`)
+	tag := s.get(farm + "/barn").etag()
+	s.do("DELETE", farm+"/barn", "", "If-Match", tag[1:len(tag)-1]).is(412).has("double quotes")
+	s.do("DELETE", farm+"/barn", "", "If-Match", "W/"+tag).is(412).has("weak tag")
+}

@@ -73,7 +73,7 @@ func (p *fieldsParser) path(parent *schema.Node, into datastore.Fields) error {
 
 func (p *fieldsParser) child(parent *schema.Node) (*schema.Node, error) {
 	name := p.text[p.pos:]
-	if end := strings.IndexAny(name, "/;()"); end >= 0 {
+	if end := strings.IndexAny(name, "/;(),"); end >= 0 {
 		name = name[:end]
 	}
 	if name == "" {

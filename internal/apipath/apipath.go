@@ -45,13 +45,25 @@ func parseStep(model *schema.Model, parent schema.Path, segment string) (schema.
 	}
 	node, err := parent.Target(model).Lookup(name)
 	if err != nil {
-		return schema.Step{}, tree.Errorf(tree.UnknownElement, parent, "%w", err)
+		return schema.Step{}, tree.Errorf(tree.UnknownElement, parent, "%w%s", err, spellingHint(name))
 	}
 	if !hasKeys {
 		return schema.Step{Node: node}, nil
 	}
 	values, err := ParseKeys(parent, node, keys)
 	return schema.Step{Node: node, Keys: values}, err
+}
+
+// spellingHint explains what is not a name at all: a piece of an error-path, or a
+// segment that was percent-encoded whole.
+func spellingHint(name string) string {
+	switch {
+	case strings.Contains(name, "["):
+		return "; in a URL an entry is list=value, not list[key='value']"
+	case strings.ContainsAny(name, "=/"):
+		return `; percent-encode only the key values, not the "=" and "/" around them`
+	}
+	return ""
 }
 
 // checkDescent refuses to go below a node whose children are not resources.
