@@ -106,7 +106,7 @@ func parseFlags(args []string) (options, error) {
 	flags.StringVar(&o.gateway, "gateway", "", "the `binary` to measure (default: build it)")
 	flags.StringVar(&o.yang, "yang", "../../shared/yang/ietf", "`folder` with ietf-interfaces, ietf-ip, iana-if-type and their imports")
 	flags.StringVar(&o.scratch, "scratch", "", "`folder` for files, on the disk to measure (default: the temporary folder)")
-	flags.StringVar(&o.profile, "profile", "", "also save CPU profiles of the gateway under load in this `folder`")
+	flags.StringVar(&o.profile, "profile", "", "also save profiles of the gateway under load in this `folder`")
 	if err := flags.Parse(args); err != nil {
 		return o, err
 	}

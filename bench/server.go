@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -136,14 +137,15 @@ func (s *suite) saveProfile(name string, gateway *server, load side) error {
 	if s.profile == "" {
 		return nil
 	}
-	done := make(chan error, 1)
-	go func() {
-		profile, err := gateway.page("/debug/pprof/profile?seconds=5")
-		if err == nil {
-			err = os.WriteFile(filepath.Join(s.profile, name+".prof"), profile, 0o600)
+	save := func(kind, page string) error {
+		profile, err := gateway.page("/debug/pprof/" + page)
+		if err != nil {
+			return err
 		}
-		done <- err
-	}()
+		return os.WriteFile(filepath.Join(s.profile, name+"-"+kind+".prof"), profile, 0o600)
+	}
+	done := make(chan error, 1)
+	go func() { done <- errors.Join(save("cpu", "profile?seconds=5"), save("allocs", "allocs?gc=1")) }()
 	for len(done) == 0 {
 		if _, err := load(); err != nil {
 			return err
