@@ -29,7 +29,7 @@ func (c Change) IsMove() bool { return c.Placed && c.Old.Exists() }
 // differ. Lists change entry by entry, unless their entries have no identity.
 // The cost follows the parts that the trees do not share.
 func Diff(before, after Node) []Change {
-	const usualDepth = 8
+	const usualDepth = 12
 	return appendDiff(nil, make(schema.Path, 0, usualDepth), before, after)
 }
 
@@ -80,7 +80,8 @@ type entryChange struct {
 }
 
 func appendListDiff(changes []Change, parent schema.Path, before, after Node) []Change {
-	deleted, others := changedEntries(before, after)
+	var room [1]entryChange // the usual edit is inside one entry
+	deleted, others := changedEntries(room[:0], before, after)
 	for _, gone := range deleted {
 		changes = append(changes, Change{Path: parent.Append(gone.entry.Step()), Old: gone.entry})
 	}
@@ -104,8 +105,9 @@ func appendListDiff(changes []Change, parent schema.Path, before, after Node) []
 }
 
 // changedEntries returns the deleted entries in their old order, and the other
-// entries that may differ in their new order.
-func changedEntries(before, after Node) (deleted []labelled, others []entryChange) {
+// entries that may differ in their new order, appended to others.
+func changedEntries(others []entryChange, before, after Node) ([]labelled, []entryChange) {
+	var deleted []labelled
 	var buf keyBuffer
 	leave := func(label uint64, entry Node) {
 		if !after.Entry(entry.appendKeys(buf[:0])...).Exists() {

@@ -118,6 +118,9 @@ func (w *walker) pointsAtInstance(r *rule, n *xpath.Node, path schema.Path) bool
 // schedulePointers finds the instance-identifiers whose target may have gone.
 // They can point anywhere, so it looks at changes that no plan covers.
 func (p *pass) schedulePointers(old, current tree.Node) {
+	if p.index.postings.IsEmpty() {
+		return
+	}
 	p.scheduleHolders(p.subject(volatileSubject))
 	if !p.index.has(string(pointerSubject)) {
 		return

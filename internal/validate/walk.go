@@ -39,10 +39,7 @@ func (w *walker) instances(parent *xpath.Node, p *plan, data tree.Node, top int)
 	if !p.visitsInstances() {
 		return
 	}
-	for len(w.slots) <= parent.Depth() {
-		w.slots = append(w.slots, new(xpath.Node))
-	}
-	n := w.slots[parent.Depth()]
+	n := w.slot(parent.Depth())
 	if !data.IsList() {
 		*n = parent.Child(p.schema, data, -1)
 		w.instance(n, p, top)
@@ -57,6 +54,16 @@ func (w *walker) instances(parent *xpath.Node, p *plan, data tree.Node, top int)
 		w.instance(n, p, top)
 		position++
 	}
+}
+
+func (w *walker) slot(depth int) *xpath.Node {
+	if missing := depth + 1 - len(w.slots); missing > 0 {
+		w.slots = append(w.slots, make([]*xpath.Node, missing)...)
+	}
+	if w.slots[depth] == nil {
+		w.slots[depth] = new(xpath.Node)
+	}
+	return w.slots[depth]
 }
 
 // member applies p's member rule, and returns the instance that there is to visit.
