@@ -49,6 +49,8 @@ func (res resource) methods() (methods, string) {
 	return leafMethods, "a node without children"
 }
 
+func (x *exchange) unifiedData() error { return x.data(unified) }
+
 func (x *exchange) nmdaData() error {
 	escaped, rest, _ := strings.Cut(strings.TrimPrefix(x.rest, "/"), "/")
 	name, _ := url.PathUnescape(escaped) // net/http has refused broken escapes

@@ -116,7 +116,14 @@ func New(backend Backend, options Options) *Handler {
 }
 
 // ServeHTTP answers one request.
-func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) { h.router.ServeHTTP(w, r) }
+func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	// Most requests are for data. The router would copy each, and give it a map of parameters.
+	if path := h.routePath(r); strings.HasPrefix(path, dataPath+"/") && branchMethods.has(r.Method) {
+		h.serve(w, r, dataPath, path, (*exchange).unifiedData)
+		return
+	}
+	h.router.ServeHTTP(w, r)
+}
 
 // EndStreams ends the open event streams and refuses new ones. Without it,
 // [http.Server.Shutdown] would wait for them; see [http.Server.RegisterOnShutdown].

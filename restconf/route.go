@@ -9,6 +9,7 @@ import (
 
 const (
 	apiPath     = "/restconf"
+	dataPath    = apiPath + "/data"
 	modulesPath = apiPath + "/modules"
 	streamPath  = apiPath + "/streams/NETCONF"
 )
@@ -29,7 +30,7 @@ func (h *Handler) newRouter() *chi.Mux {
 	one("/.well-known/host-meta.json", (*exchange).hostMetaJSON)
 	one(apiPath, (*exchange).apiRoot)
 	one(apiPath+"/yang-library-version", (*exchange).libraryVersion)
-	subtree(apiPath+"/data", func(x *exchange) error { return x.data(unified) })
+	subtree(dataPath, (*exchange).unifiedData)
 	subtree(apiPath+"/operations", (*exchange).operations)
 	subtree(modulesPath, (*exchange).download)
 	subtree(streamPath, (*exchange).stream)
@@ -53,29 +54,38 @@ func (h *Handler) newRouter() *chi.Mux {
 // routeOnEscapedPath also undoes whatever a router in front has cut off.
 func (h *Handler) routeOnEscapedPath(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		// EscapedPath alone loses %2F if the path also holds a byte that should have been escaped.
-		path := r.URL.RawPath
-		if path == "" {
-			path = r.URL.EscapedPath()
-		}
-		path, found := strings.CutPrefix(path, h.options.Prefix)
-		if !found || !strings.HasPrefix(path, "/") {
-			path = "/"
-		}
-		chi.RouteContext(r.Context()).RoutePath = path
+		chi.RouteContext(r.Context()).RoutePath = h.routePath(r)
 		next.ServeHTTP(w, r)
 	})
+}
+
+// routePath returns the escaped path below the prefix.
+func (h *Handler) routePath(r *http.Request) string {
+	// EscapedPath alone loses %2F if the path also holds a byte that should have been escaped.
+	path := r.URL.RawPath
+	if path == "" {
+		path = r.URL.EscapedPath()
+	}
+	path, found := strings.CutPrefix(path, h.options.Prefix)
+	if !found || !strings.HasPrefix(path, "/") {
+		return "/"
+	}
+	return path
 }
 
 // endpoint adapts serve, which answers for the paths that start with base.
 func (h *Handler) endpoint(base string, serve func(*exchange) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		x := h.newExchange(w, r)
-		defer x.repay()
-		x.base, x.rest = base, strings.TrimPrefix(chi.RouteContext(r.Context()).RoutePath, base)
-		if err := serve(x); err != nil {
-			x.fail(err)
-		}
+		h.serve(w, r, base, chi.RouteContext(r.Context()).RoutePath, serve)
+	}
+}
+
+func (h *Handler) serve(w http.ResponseWriter, r *http.Request, base, path string, serve func(*exchange) error) {
+	x := h.newExchange(w, r)
+	defer x.repay()
+	x.base, x.rest = base, strings.TrimPrefix(path, base)
+	if err := serve(x); err != nil {
+		x.fail(err)
 	}
 }
 
