@@ -112,24 +112,21 @@ func (p *server) page(path string) ([]byte, error) {
 	return io.ReadAll(res.Body)
 }
 
-func (p *server) metric(name string) (float64, error) {
-	page, err := p.page("/metrics")
+func (p *server) metric(name string) (float64, error) { return p.numberAfter("\n"+name+" ", "/metrics") }
+
+func (p *server) numberAfter(label, path string) (float64, error) {
+	page, err := p.page(path)
 	if err != nil {
 		return 0, err
 	}
-	_, rest, _ := strings.Cut(string(page), "\n"+name+" ")
+	_, rest, _ := strings.Cut(string(page), label)
 	value, _, _ := strings.Cut(rest, "\n")
 	return strconv.ParseFloat(value, 64)
 }
 
 // liveHeap is that of the whole process, model and all.
 func (p *server) liveHeap() (float64, error) {
-	for range 2 { // pools take two collections to empty
-		if _, err := p.page("/debug/pprof/heap?gc=1"); err != nil {
-			return 0, err
-		}
-	}
-	return p.metric("go_memstats_heap_alloc_bytes")
+	return p.numberAfter("\n# HeapAlloc = ", "/debug/pprof/heap?gc=1&debug=1")
 }
 
 // saveProfile profiles the gateway under load, if that was asked for.
