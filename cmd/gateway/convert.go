@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"io"
 	"os"
 	"strings"
@@ -80,7 +81,24 @@ func (c *convertFlags) write(out io.Writer, model *schema.Model, root tree.Node)
 	if err != nil {
 		return err
 	}
-	return codec.Encoder{Format: format, Indent: !c.compact}.Write(out, root)
+	return writeBehind(out, func(w io.Writer) error { return codec.Encoder{Format: format, Indent: !c.compact}.Write(w, root) })
+}
+
+// writeBehind lets produce go on, on another core, while out takes what it has written.
+func writeBehind(out io.Writer, produce func(io.Writer) error) error {
+	const size = 256 << 10
+	from, to := io.Pipe()
+	defer from.Close()
+	go func() {
+		buffered := bufio.NewWriterSize(to, size)
+		err := produce(buffered)
+		if err == nil {
+			err = buffered.Flush()
+		}
+		to.CloseWithError(err)
+	}()
+	_, err := io.CopyBuffer(struct{ io.Writer }{out}, from, make([]byte, size)) // a file's ReadFrom would use small pieces
+	return err
 }
 
 func writeDiagnostic(out io.Writer, model *schema.Model, root tree.Node) error {

@@ -75,6 +75,7 @@ func (d *dataFlags) decoder() (codec.Decoder, error) {
 
 // read returns a file's data if it is valid, and else all its faults.
 func (d *dataFlags) read(cmd *cobra.Command, decoder codec.Decoder, name string) (tree.Node, error) {
+	prepareHeap(name)
 	content, err := readInput(cmd, name)
 	if err != nil {
 		return tree.Node{}, err
@@ -87,6 +88,5 @@ func (d *dataFlags) read(cmd *cobra.Command, decoder codec.Decoder, name string)
 	} else if decoder.Format, err = codec.ParseFormat(d.from.value); err != nil {
 		return tree.Node{}, err
 	}
-	postponeCollection(len(content))
 	return datafile.Check(d.rules, datafile.Decode(name, content, decoder))
 }

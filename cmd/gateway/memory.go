@@ -7,16 +7,19 @@ import (
 	"runtime/debug"
 )
 
-// postponeCollection lets the heap grow to what a file of size bytes should need
-// before the next garbage collection. Nearly all that decoding allocates stays
-// live, so collecting meanwhile would only mark the growing tree again and again.
-func postponeCollection(size int) {
-	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
+// prepareHeap makes ready for decoding a large file. Nearly all that decoding
+// allocates stays live, so the next garbage collection, which would only mark the
+// growing tree, waits until the heap is as large as the file should need.
+func prepareHeap(name string) {
+	const large, heapPerByte, usualPercent = 1 << 20, 8, 100
+	info, err := os.Stat(name)
+	if err != nil || info.Size() < large || os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return
 	}
-	const usualPercent, base, perByte = 100, 32 << 20, 8
+	expected := heapPerByte * info.Size()
 	debug.SetGCPercent(-1)
-	debug.SetMemoryLimit(base + perByte*int64(size))
+	useHugePages(expected)
+	debug.SetMemoryLimit(expected + 32<<20)
 	runtime.AddCleanup(new(*int), func(struct{}) {
 		debug.SetMemoryLimit(math.MaxInt64)
 		debug.SetGCPercent(usualPercent)
