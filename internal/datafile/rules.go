@@ -23,12 +23,13 @@ func (r *Rules) apply(root tree.Node) (tree.Node, tree.Errors) {
 		return tree.Node{}, tree.AsErrors(err)
 	}
 	var faults tree.Errors
-	if r.ConfigOnly {
+	config := view.Config(root)
+	if r.ConfigOnly && config != root {
 		if path, found := view.FindState(nil, root); found {
 			node := path.Last().Node
 			faults = append(faults, tree.Errorf(tree.InvalidValue, path, "%s %s is state (config false), not configuration", node.Kind, node.Name))
 		}
 	}
-	root, err = validator.Settle(view.Config(root), root)
+	root, err = validator.Settle(config, root)
 	return root, append(faults, tree.AsErrors(err)...)
 }
