@@ -24,7 +24,7 @@ var _ = func(ctx context.Context, apply func(tree.Node)) error {
 		return err
 	}
 	// Attach handlers, providers and guards here.
-	err = gateway.Handle("/fleet:devices/device/blink", func(ctx context.Context, call datastore.Call) (tree.Node, error) {
+	err = gateway.Handle("/fleet:devices/device/blink", func(_ context.Context, call datastore.Call) (tree.Node, error) {
 		device := call.Path.Parent().Last().Keys[0]
 		times := call.Input.Child(call.Input.Schema().Child("times")).Value().Uint()
 		log.Printf("%q blinks %q %d times", call.Caller.User, device, times)

@@ -14,7 +14,7 @@ func portablePattern(xsd string) (string, bool) {
 	for i := 0; i < len(xsd); i++ {
 		switch c := xsd[i]; {
 		case c == '\\':
-			if i++; i == len(xsd) || !strings.Contains(`nrt\|.?*+(){}-[]^`, xsd[i:i+1]) {
+			if i++; i == len(xsd) || !strings.ContainsRune(`nrt\|.?*+(){}-[]^`, rune(xsd[i])) {
 				return "", false
 			}
 			if xsd[i] != '-' || inClass { // ECMAScript's Unicode mode knows \- only in a class

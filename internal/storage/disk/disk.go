@@ -89,7 +89,7 @@ func Read(dir string) (*record.Document, error) {
 	if f == nil {
 		return nil, err
 	}
-	defer f.close() //nolint:errcheck // it was only read
+	defer f.close()
 	var document record.Document
 	_, size, replayErr := f.replay(&document)
 	if size == 0 {

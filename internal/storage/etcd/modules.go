@@ -80,7 +80,7 @@ func (s *Storage) join(ctx context.Context) error {
 	renewals, err := s.client.KeepAlive(s.life, s.membership)
 	if err == nil {
 		s.background.Go(func() {
-			for range renewals { //nolint:revive // the client needs them drained
+			for range renewals { // the client needs them drained
 			}
 		})
 	}

@@ -77,7 +77,7 @@ func freeURLs(tb testing.TB, count int) []string {
 		if err != nil {
 			tb.Fatal(err)
 		}
-		defer listener.Close() //nolint:gocritic // all stay open, so that the ports differ
+		defer listener.Close() // all stay open, so that the ports differ
 		urls[i] = "http://" + listener.Addr().String()
 	}
 	return urls
