@@ -40,7 +40,7 @@ func newBrowser(t *testing.T, base string) browser {
 			if err != nil {
 				return
 			}
-			isStatus := m.Source == "network" && strings.Contains(m.URL, "/restconf/")
+			isStatus := m.Source == "network" && strings.Contains(m.URL, "/restconf/") && strings.Contains(m.Text, "status of")
 			if !isStatus && m.Type != chromedp.ConsoleDebug {
 				t.Errorf("the browser's console has: %s: %s (%s:%d)", m.Type, m.Text, m.URL, m.Line+1)
 			}

@@ -31,7 +31,11 @@ func TestEveryViewFits(t *testing.T) {
 	}{
 		{"wire", func() { b.open("/wire/sensor-node:node/sensor=air"); b.see(".command", "coap-client") }},
 		{"data", func() { b.open(""); b.see("td", "too-warm") }},
-		{"root", func() { b.open("/data"); b.see(".member", "nacm"); b.until(`document.getElementById("show-tree").click(), true`) }},
+		{"root", func() {
+			b.open("/data")
+			b.see(".member", "nacm")
+			b.until(`document.getElementById("show-tree").click(), true`)
+		}},
 		{"built-in", func() { b.open("/data/ietf-netconf-acm:nacm"); b.see(".member", "enable-nacm") }},
 		{"plot", func() {
 			b.open("/data/sensor-node:node/sensor=air/reading")

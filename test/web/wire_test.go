@@ -48,6 +48,7 @@ func TestWireViewAndItsCommands(t *testing.T) {
 		b.base = c.g.url
 		b.open(c.prefix + "/wire" + c.path)
 		b.see(".command code", "coap-client")
+		b.see(".encodings .card:last-child .hex", "")
 		lines, dumps, sizes := b.texts(".command code"), b.texts(".hex"), b.texts(".bytes")
 		url := c.prefix + "/restconf/data" + c.path
 		if got, want := shell(t, lines[0]), c.g.mustDo(http.MethodGet, url, ""); got != want {
