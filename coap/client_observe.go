@@ -101,7 +101,7 @@ func (c *Client) Listen(ctx context.Context, filter []schema.Path, receive func(
 func (c *Client) events(position *streamPosition, res coapnet.Response, filter []schema.Path) Events {
 	events := Events{Past: !position.started}
 	items, whole := splitSequence(res.Payload)
-	items, events.Lost = position.advance(items, res.ETag)
+	items, events.Lost = position.advance(items, res.ETag, res.Registered)
 	events.Lost = events.Lost || !whole
 	for _, item := range slices.Backward(items) {
 		instances, err := c.decoder.Instances([]byte(item))
@@ -139,12 +139,14 @@ type streamPosition struct {
 }
 
 // advance takes the items of a message, newest first, and returns the new ones.
-func (p *streamPosition) advance(items []string, etag []byte) (fresh []string, lost bool) {
+func (p *streamPosition) advance(items []string, etag []byte, registered bool) (fresh []string, lost bool) {
 	tag, tagged := parseStreamTag(etag)
 	switch {
 	case !p.started || tagged && tag.before == p.newest:
 		fresh = items
 	case tagged && tag.newest == p.newest:
+	case !tagged && registered:
+		fresh = p.sinceSeen(items)
 	default:
 		fresh = items[:len(items)-p.overlap(items)]
 		lost = tagged && len(fresh) == len(items)
@@ -156,6 +158,17 @@ func (p *streamPosition) advance(items []string, etag []byte) (fresh []string, l
 	p.seen = slices.Concat(fresh, p.seen)
 	p.seen = p.seen[:min(len(p.seen), max(len(items), recentEvents))]
 	return fresh, lost
+}
+
+// sinceSeen cuts a server's history, which may hold nothing new and reach back
+// further than p remembers, where the events that were seen begin.
+func (p *streamPosition) sinceSeen(history []string) []string {
+	for i := range history {
+		if n := min(len(history)-i, len(p.seen)); n > 0 && slices.Equal(history[i:i+n], p.seen[:n]) {
+			return history[:i]
+		}
+	}
+	return history
 }
 
 // overlap returns how many of the oldest items were seen already. The newest is

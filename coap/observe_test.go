@@ -271,8 +271,24 @@ func TestStreamPosition(t *testing.T) {
 		{"another server repeats events", "k j i", nil, "k", false},
 		{"another server does not", "k", nil, "k", false},
 	} {
-		if fresh, lost := p.advance(strings.Fields(step.items), step.etag); strings.Join(fresh, " ") != step.fresh || lost != step.lost {
+		if fresh, lost := p.advance(strings.Fields(step.items), step.etag, false); strings.Join(fresh, " ") != step.fresh || lost != step.lost {
 			t.Errorf("%s: fresh = %q, lost = %v", step.why, fresh, lost)
+		}
+	}
+}
+
+func TestRenewalRepeatsNoEventOfAServerWithoutTags(t *testing.T) {
+	var position streamPosition
+	for _, step := range []struct {
+		message    string
+		registered bool
+		want       string
+	}{
+		{"", true, ""}, {"a", false, "a"}, {"b", false, "b"}, {"ba", true, ""},
+		{"c", false, "c"}, {"d", false, "d"}, {"e", false, "e"}, {"fedcba", true, "f"}, {"f", false, "f"},
+	} {
+		if fresh, _ := position.advance(strings.Split(step.message, ""), nil, step.registered); strings.Join(fresh, "") != step.want {
+			t.Errorf("%+v brought %q", step, fresh)
 		}
 	}
 }

@@ -166,6 +166,7 @@ func (o *observation) drain(ctx context.Context, op *operation, w *watch) (deliv
 
 func (o *observation) deliver(m *packet) {
 	res := m.response()
+	res.Registered = o.renewed
 	repeated := o.renewed && m.notifies() && o.last != nil && o.last.Code == res.Code &&
 		bytes.Equal(o.last.ETag, res.ETag) && bytes.Equal(o.last.Payload, res.Payload)
 	o.last, o.renewed = &res, false

@@ -71,6 +71,10 @@ type Response struct {
 	// Source accepts a request to observe. It is closed at once unless Code is a
 	// success and [Request.Wake] was set. It is ignored in a notification.
 	Source Source
+
+	// Registered is set by [Client.Observe] on the answer to a registration, which
+	// may repeat what earlier notifications said. The server ignores it.
+	Registered bool
 }
 
 // Source yields the notifications of one observation. Its methods are never
