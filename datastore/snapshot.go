@@ -53,7 +53,12 @@ func (s Snapshot) Read(ctx context.Context, q Query) (Result, error) {
 		return Result{}, err
 	}
 	var result Result
-	if q.Page.isAll() {
+	if s.isPlain(trees, q) {
+		result.Node = trees.Config.Find(q.Path)
+	}
+	if result.Node.Exists() {
+		result.Version = Version{Config: result.Node, Modified: s.revision.times.visibleTo(s.rules, q.Path)}
+	} else if q.Page.isAll() {
 		result.Node = s.nodeAt(trees, q, q.Path)
 		result.Version = versionOf(trees.Config, s.revision.times, s.rules, q.Path)
 	} else if result, err = s.page(trees, q); err != nil {
@@ -64,6 +69,13 @@ func (s Snapshot) Read(ctx context.Context, q Query) (Result, error) {
 	}
 	result.Node = q.shape(result.Node)
 	return result, nil
+}
+
+// isPlain reports whether a configured node is both the answer to q and its
+// version, so that one lookup serves for both.
+func (s Snapshot) isPlain(trees view.Trees, q Query) bool {
+	return s.rules == nil && q.Page.isAll() && q.Defaults < ReportAll && !q.Origin &&
+		(q.Content == ConfigOnly || q.Content == AllContent && trees.All == trees.Config)
 }
 
 // trees adds the state that exists only for this read.

@@ -1,6 +1,7 @@
 package datastore
 
 import (
+	"hash/maphash"
 	"slices"
 	"time"
 
@@ -16,11 +17,14 @@ import (
 type changeTimes struct {
 	written  int64 // Unix time at which the whole subtree was last put in place
 	modified int64 // of the last change anywhere in it
-	below    btree.Map[string, *changeTimes]
+	// The keys are hashes of steps, which are far cheaper to copy and compare than text.
+	// The seed is secret, so two collide only by a chance that can be neglected.
+	below btree.Map[uint64, *changeTimes]
+	seed  maphash.Seed
 }
 
 func newChangeTimes(now time.Time) *changeTimes {
-	return &changeTimes{written: now.Unix(), modified: now.Unix()}
+	return &changeTimes{written: now.Unix(), modified: now.Unix(), seed: maphash.MakeSeed()}
 }
 
 // stepKey identifies a step among those below one node.
@@ -28,12 +32,19 @@ func stepKey(step schema.Step) string {
 	if len(step.Keys) == 0 {
 		return step.Node.Member
 	}
-	var buf [96]byte
-	key := append(buf[:0], step.Node.Member...)
+	return string(appendStepKey(make([]byte, 0, 96), step))
+}
+
+func appendStepKey(key []byte, step schema.Step) []byte {
+	key = append(key, step.Node.Member...)
 	for _, value := range step.Keys {
 		key = value.Append(append(key, 0))
 	}
-	return string(key)
+	return key
+}
+
+func (t *changeTimes) hash(step schema.Step) uint64 {
+	return maphash.Bytes(t.seed, appendStepKey(make([]byte, 0, 96), step))
 }
 
 // timed reports whether step has a time of its own.
@@ -54,7 +65,7 @@ func (t *changeTimes) visibleTo(rules *nacm.Rules, path schema.Path) time.Time {
 
 func (t *changeTimes) of(path schema.Path) time.Time {
 	for _, step := range path {
-		below, found := t.below.Get(stepKey(step))
+		below, found := t.below.Get(t.hash(step))
 		if !found {
 			return time.Unix(t.written, 0)
 		}
@@ -68,7 +79,7 @@ func (t *changeTimes) with(changes []tree.Change, now time.Time) *changeTimes {
 	stamp := max(now.Unix(), t.modified)
 	const manyChanges = 4096 // a time that is too new only costs a client a reload
 	if len(changes) > manyChanges {
-		return &changeTimes{written: stamp, modified: stamp}
+		return &changeTimes{written: stamp, modified: stamp, seed: t.seed}
 	}
 	for _, change := range changes {
 		path := change.Path
@@ -86,14 +97,14 @@ func (t *changeTimes) touch(path schema.Path, exists bool, stamp int64) *changeT
 		return t
 	}
 	if len(path) == 0 {
-		return &changeTimes{written: stamp, modified: stamp}
+		return &changeTimes{written: stamp, modified: stamp, seed: t.seed}
 	}
-	next := changeTimes{written: t.written, modified: stamp, below: t.below}
+	next := changeTimes{written: t.written, modified: stamp, below: t.below, seed: t.seed}
 	if timed(path[0]) {
-		key := stepKey(path[0])
+		key := t.hash(path[0])
 		child, found := t.below.Get(key)
 		if !found {
-			child = &changeTimes{written: t.written}
+			child = &changeTimes{written: t.written, seed: t.seed}
 		}
 		// A container keeps its time, since defaults may now stand in it.
 		if len(path) == 1 && !exists && path[0].IsEntry() {
@@ -105,5 +116,5 @@ func (t *changeTimes) touch(path schema.Path, exists bool, stamp int64) *changeT
 	if next == *t {
 		return t
 	}
-	return &changeTimes{written: next.written, modified: next.modified, below: next.below}
+	return new(next)
 }

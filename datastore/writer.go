@@ -137,7 +137,11 @@ func (s *Store) publishBatch(next head, batch []*request, changes []tree.Change)
 	var cleared []tree.Change
 	for _, r := range batch {
 		commits = append(commits, r.commit)
-		if !r.txn.replacesDatastore() {
+		switch {
+		case r.txn.replacesDatastore():
+		case cleared == nil:
+			cleared = slices.Clip(r.changes)
+		default:
 			cleared = append(cleared, r.changes...)
 		}
 		s.audit(r.caller, r.changes)

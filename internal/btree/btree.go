@@ -78,9 +78,23 @@ func (m Map[K, V]) Len() int {
 	return m.root.size
 }
 
+// search is a binary search whose first probes do not wait for each other, since
+// most pages of a large map are not in the processor's cache.
+func (p *page[K, V]) search(key K) (int, bool) {
+	const stride = 8
+	start := 0
+	for i := stride; i < len(p.keys); i += stride {
+		if p.keys[i] <= key {
+			start = i
+		}
+	}
+	i, found := slices.BinarySearch(p.keys[start:min(start+stride, len(p.keys))], key)
+	return start + i, found
+}
+
 // childFor returns the child in which key is, or would be put.
 func (p *page[K, V]) childFor(key K) int {
-	i, found := slices.BinarySearch(p.keys, key)
+	i, found := p.search(key)
 	if found {
 		return i
 	}
@@ -96,7 +110,7 @@ func (m Map[K, V]) Get(key K) (value V, found bool) {
 	for p.children != nil {
 		p = p.children[p.childFor(key)]
 	}
-	i, found := slices.BinarySearch(p.keys, key)
+	i, found := p.search(key)
 	if found {
 		value = p.values[i]
 	}
@@ -108,7 +122,7 @@ func (m Map[K, V]) Ceiling(key K) (least K, value V, found bool) {
 	var next *page[K, V]
 	for p := m.root; p != nil; {
 		if p.children == nil {
-			if i, _ := slices.BinarySearch(p.keys, key); i < len(p.keys) {
+			if i, _ := p.search(key); i < len(p.keys) {
 				return p.keys[i], p.values[i], true
 			}
 			p, next = next, nil
@@ -136,7 +150,7 @@ func (m Map[K, V]) Rank(key K) int {
 		}
 		p = p.children[i]
 	}
-	i, _ := slices.BinarySearch(p.keys, key)
+	i, _ := p.search(key)
 	return rank + i
 }
 

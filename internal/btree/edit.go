@@ -17,7 +17,7 @@ func (m Map[K, V]) Set(key K, value V) Map[K, V] {
 // set may return a page with one key too many, for the caller to split.
 func (p *page[K, V]) set(key K, value V) *page[K, V] {
 	if p.children == nil {
-		i, found := slices.BinarySearch(p.keys, key)
+		i, found := p.search(key)
 		if found {
 			return newLeaf(p.keys, splice(p.values, i, i+1, value))
 		}
@@ -66,7 +66,7 @@ func (m Map[K, V]) Delete(key K) Map[K, V] {
 // delete returns nil if the page becomes empty, and p itself if key is not there.
 func (p *page[K, V]) delete(key K) *page[K, V] {
 	if p.children == nil {
-		i, found := slices.BinarySearch(p.keys, key)
+		i, found := p.search(key)
 		switch {
 		case !found:
 			return p

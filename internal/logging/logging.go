@@ -68,6 +68,10 @@ func escape(text []byte) []byte {
 	var out []byte
 	copied := 0
 	for i := 0; i < len(text); {
+		if text[i] >= ' ' && text[i] <= '~' {
+			i++
+			continue
+		}
 		r, size := utf8.DecodeRune(text[i:])
 		if r != '\n' && r != '\t' && !unicode.IsGraphic(r) || r == utf8.RuneError && size == 1 {
 			out = append(out, text[copied:i]...)
