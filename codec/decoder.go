@@ -68,18 +68,15 @@ type reader struct {
 	anydataDepth int
 	locator      *locator // nil unless positions are wanted
 
-	// Room for a small message, so that it costs one allocation.
-	json        jsonSource
-	cbor        cborSource
-	nodeRoom    [8]tree.Node
-	offsetsRoom [8]int
+	// Room for the source, so that it costs no allocation.
+	json jsonSource
+	cbor cborSource
 }
 
 // newReader returns a reader that stops at the first refusal.
 func (d Decoder) newReader(data []byte) *reader {
 	d.MaxDepth, d.MaxErrors = cmp.Or(d.MaxDepth, defaultMaxDepth), 1
 	r := &reader{input: input{Decoder: d, data: data}}
-	r.nodes, r.offsets = r.nodeRoom[:0], r.offsetsRoom[:0]
 	switch d.Format {
 	case JSON:
 		r.data = trimBOM(data)
@@ -139,8 +136,16 @@ func (r *reader) nextSlot(offset int) *tree.Node {
 // Left to itself, append would copy a long list's stack again and again.
 func (r *reader) grow() {
 	n := len(r.nodes)
+	if n == 0 {
+		room := new(struct { // enough for a small message
+			nodes   [4]tree.Node
+			offsets [4]int
+		})
+		r.nodes, r.offsets = room.nodes[:0], room.offsets[:0]
+		return
+	}
 	expected := 1.1 * float64(n) * float64(len(r.data)-r.pos) / float64(max(r.pos, 1))
-	more := max(int(min(expected, 7*float64(n))), n/2, len(r.nodeRoom))
+	more := max(int(min(expected, 7*float64(n))), n/2, 8)
 	r.nodes = append(make([]tree.Node, 0, n+more), r.nodes...)
 	r.offsets = append(make([]int, 0, n+more), r.offsets...)
 }

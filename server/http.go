@@ -59,8 +59,12 @@ func (s *Server) tlsConfig(*tls.ClientHelloInfo) (*tls.Config, error) {
 // handleHTTP is the one way in. Only the probes, which say nothing but whether
 // the server is up, come before the checks.
 func (s *Server) handleHTTP(raw http.ResponseWriter, r *http.Request) {
-	login := &login{Context: r.Context()}
-	r = r.WithContext(login)
+	a := s.access.Load()
+	var user *login
+	if a.users != nil || r.ContentLength != 0 { // else nothing changes r, and it needs no copy
+		user = &login{Context: r.Context()}
+		r = r.WithContext(user)
+	}
 	w := httpguard.NewExchange(raw, r, s.limits.SlowClient)
 	defer func() {
 		status, took := w.Outcome()
@@ -71,13 +75,12 @@ func (s *Server) handleHTTP(raw http.ResponseWriter, r *http.Request) {
 		s.serveProbe(w, r)
 		return
 	}
-	a := s.access.Load()
 	answered, err := a.sites.Check(w, r)
 	switch {
 	case err != nil:
 		s.restconf.WriteError(w, r, http.StatusForbidden, err.Error())
 	case answered:
-	case a.users == nil || s.logIn(w, r, a, login):
+	case a.users == nil || s.logIn(w, r, a, user):
 		s.routes.match(r.URL.Path).ServeHTTP(w, r)
 	}
 }

@@ -3,6 +3,7 @@ package coapnet
 import (
 	"bytes"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/plgd-dev/go-coap/v3/message"
@@ -86,9 +87,34 @@ func (s *Server) startLocked(j *job) {
 	s.updateObserversLocked(j)
 }
 
+// slowWatch acknowledges a request whose handler is slow. Each worker keeps one,
+// because setting a timer again costs far less than making another.
+type slowWatch struct {
+	timer *time.Timer
+	job   atomic.Pointer[job]
+}
+
+func (s *Server) watch(w *slowWatch, j *job) {
+	if w.job.Store(j); w.timer != nil {
+		w.timer.Reset(s.timing.Separate)
+		return
+	}
+	w.timer = time.AfterFunc(s.timing.Separate, func() {
+		// If it fires late, the next job is acknowledged early, which does no harm.
+		if j := w.job.Load(); j != nil {
+			s.acknowledge(j.peer, j.exchange)
+		}
+	})
+}
+
+func (w *slowWatch) stop() {
+	w.timer.Stop()
+	w.job.Store(nil)
+}
+
 func (s *Server) work(j *job) {
-	for {
-		s.run(j)
+	for slow := new(slowWatch); ; {
+		s.run(j, slow)
 		if s.idleWorkers.Add(1) > maxIdleWorkers {
 			s.idleWorkers.Add(-1)
 			return
@@ -102,9 +128,9 @@ func (s *Server) work(j *job) {
 	}
 }
 
-func (s *Server) run(j *job) {
+func (s *Server) run(j *job, slow *slowWatch) {
 	p := j.peer
-	response := s.handle(j)
+	response := s.handle(j, slow)
 	shape := s.shapeOf(j, len(response.Payload))
 	res, snapshot := s.prepare(response, shape)
 
@@ -155,11 +181,11 @@ func (s *Server) run(j *job) {
 }
 
 // handle calls the handler, and acknowledges the request meanwhile if that is slow.
-func (s *Server) handle(j *job) (res Response) {
+func (s *Server) handle(j *job, slow *slowWatch) (res Response) {
 	p := j.peer
 	if j.exchange != nil && j.kind == message.Confirmable {
-		timer := time.AfterFunc(s.timing.Separate, func() { s.acknowledge(p, j.exchange) })
-		defer timer.Stop()
+		s.watch(slow, j)
+		defer slow.stop()
 	}
 	if j.upload != nil {
 		j.payload = bytes.Join(j.upload.chunks, nil)

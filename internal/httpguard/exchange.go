@@ -38,8 +38,11 @@ func NewExchange(w http.ResponseWriter, r *http.Request, timeout time.Duration) 
 
 // Outcome returns the status, and the time until now or until a stream began.
 func (e *Exchange) Outcome() (status int, took time.Duration) {
-	return cmp.Or(e.status, http.StatusOK), cmp.Or(e.flushed, time.Now()).Sub(e.began)
+	return cmp.Or(e.status, http.StatusOK), cmp.Or(e.flushed, e.now()).Sub(e.began)
 }
+
+// now reads one clock, where [time.Now] reads two.
+func (e *Exchange) now() time.Time { return e.began.Add(time.Since(e.began)) }
 
 // Unwrap serves [http.ResponseController].
 func (e *Exchange) Unwrap() http.ResponseWriter { return e.ResponseWriter }
@@ -51,7 +54,7 @@ func (e *Exchange) control() *http.ResponseController {
 
 func (e *Exchange) arm() {
 	if e.credit <= 0 {
-		_ = e.control().SetWriteDeadline(time.Now().Add(e.timeout))
+		_ = e.control().SetWriteDeadline(e.now().Add(e.timeout))
 		e.credit = stride
 	}
 }
@@ -100,7 +103,7 @@ type body struct {
 }
 
 func (b *body) renew() {
-	_ = b.exchange.control().SetReadDeadline(time.Now().Add(b.exchange.timeout))
+	_ = b.exchange.control().SetReadDeadline(b.exchange.now().Add(b.exchange.timeout))
 }
 
 func (b *body) Read(p []byte) (int, error) {
