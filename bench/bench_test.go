@@ -46,7 +46,7 @@ func TestClientsRefuseWrongReplies(t *testing.T) {
 		role      string
 		callFor   func(entry) call
 		newClient func(*server) client
-	}{{"chi", getEntry, newHTTPClient}, {"udp", fetchLeaf(60000), coapClients()}} {
+	}{{"chi", getEntry, newHTTPClient}, {"udp", fetchLeaf(60000), coapClients(shortVisit)}} {
 		calls := script(m, 10, tc.callFor)
 		reference, err := s.startReference(tc.role, calls[0].want)
 		if err != nil {

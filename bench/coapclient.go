@@ -26,8 +26,10 @@ const (
 
 	coapEmptyACK = 0x60
 
-	// go-coap scans a peer's old replies at each request, so short visits show it at its best.
-	requestsPerPeer = 100
+	// How many requests a client sends from one address within a turn. go-coap scans
+	// a peer's old replies at each request, so short visits show it at its best.
+	shortVisit = 100
+	longVisit  = 50_000 // before a message ID comes round again
 )
 
 // fetchLeaf builds request and reply without the gateway's codec.
@@ -44,6 +46,7 @@ func fetchLeaf(sid schema.SID) func(entry) call {
 type coapClient struct {
 	server   netip.AddrPort
 	peers    *atomic.Uint32 // gives each visit a loopback address of its own
+	visit    uint32
 	conn     *net.UDPConn
 	deadline time.Time
 	count    uint32
@@ -51,9 +54,11 @@ type coapClient struct {
 	reply    [2048]byte
 }
 
-func coapClients() func(*server) client {
+func coapClients(visit uint32) func(*server) client {
 	peers := new(atomic.Uint32)
-	return func(p *server) client { return &coapClient{server: netip.MustParseAddrPort(p.coap), peers: peers} }
+	return func(p *server) client {
+		return &coapClient{server: netip.MustParseAddrPort(p.coap), peers: peers, visit: visit}
+	}
 }
 
 func (c *coapClient) open(deadline time.Time) (err error) {
@@ -69,7 +74,7 @@ func (c *coapClient) open(deadline time.Time) (err error) {
 func (c *coapClient) close() { c.conn.Close() }
 
 func (c *coapClient) do(next call) error {
-	if c.count++; c.count%requestsPerPeer == 0 {
+	if c.count++; c.count%c.visit == 0 {
 		c.close()
 		if err := c.open(c.deadline); err != nil {
 			return err

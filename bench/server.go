@@ -112,7 +112,9 @@ func (p *server) page(path string) ([]byte, error) {
 	return io.ReadAll(res.Body)
 }
 
-func (p *server) metric(name string) (float64, error) { return p.numberAfter("\n"+name+" ", "/metrics") }
+func (p *server) metric(name string) (float64, error) {
+	return p.numberAfter("\n"+name+" ", "/metrics")
+}
 
 func (p *server) numberAfter(label, path string) (float64, error) {
 	page, err := p.page(path)
