@@ -18,6 +18,9 @@ func announce(out io.Writer, at server.Addresses, config server.Config) {
 			text += fmt.Sprintf("%s  %s%s\n", line[0], line[1], line[2])
 		}
 	}
+	if u, err := url.Parse(at.HTTP); err == nil && u.Host != "" {
+		text += fmt.Sprintf("Console   %s://%s/\n", u.Scheme, reachable(u.Host))
+	}
 	if config.Demo {
 		text += demoCommands(at, config)
 	}

@@ -37,6 +37,7 @@ func TestReadme(t *testing.T) {
 	const channel = "/restconf/data/sensor-node:node/radio/channel"
 	g.expect(200, `{"sensor-node:channel":11}`, "GET", channel, "")
 	g.expect(200, "\xa1\x19\xea\x71\x0b", "GET", channel, "", "-H", "Accept: application/yang-data+cbor; id=sid")
+	g.await("Console   " + g.http + "/")
 	g.expect(200, "<html", "GET", "/", "")
 
 	install, own, _ := strings.Cut(blocks[3], "\n")
