@@ -46,10 +46,10 @@ func putLeaf(tb testing.TB) func() {
 
 func TestHotPathAllocations(t *testing.T) {
 	// The margin is for the race detector, under which pools drop what they are given.
-	if got := testing.AllocsPerRun(200, getEntry(t)); got > 14 {
+	if got := testing.AllocsPerRun(200, getEntry(t)); got > 12 {
 		t.Errorf("GET of one entry makes %v allocations", got)
 	}
-	if got := testing.AllocsPerRun(200, putLeaf(t)); got > 70 {
+	if got := testing.AllocsPerRun(200, putLeaf(t)); got > 55 {
 		t.Errorf("PUT of one leaf makes %v allocations", got)
 	}
 }

@@ -137,6 +137,7 @@ func BenchmarkLongRun(b *testing.B) {
 			}
 			took[tenth], live[tenth] = time.Since(start).Seconds(), liveBytes()
 		}
+		b.Logf("each tenth: %.2f s, %.0f live bytes", took, live)
 		b.ReportMetric(took[9]/took[0], "time-last/first")
 		b.ReportMetric(live[9]/live[0], "memory-last/first")
 	}
