@@ -83,6 +83,11 @@ func TestGenerateNumbersAugmentsOnly(t *testing.T) {
 	}
 }
 
+func TestGenerateNumbersNodesBehindANegatedFeatureThatOthersNeed(t *testing.T) {
+	wantLines(t, lines(generate(t, "testdata/fan.yang", block(1, 9)).Items),
+		"1 module fan", "2 feature motor", "3 feature turbo", "4 data /fan:boost", "5 data /fan:crank")
+}
+
 func TestUpdateNeverRenumbers(t *testing.T) {
 	first := generate(t, "testdata/v1/lamp.yang", block(100, 6))
 	if _, _, err := Update(module(t, "testdata/v2/lamp.yang"), first, nil); err == nil || !strings.Contains(err.Error(), "12 more") {

@@ -1,11 +1,13 @@
 package sidtool
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
-	"github.com/yanggate/yanggate/schema"
+	"github.com/yanggate/yanggate/internal/iffeature"
+	"github.com/yanggate/yanggate/internal/yangset"
+	"github.com/yanggate/yanggate/internal/yangstmt"
 )
 
 // maxCombined is the most negated features of which every combination is tried.
@@ -13,8 +15,8 @@ const maxCombined = 6
 
 // featureVariants returns settings that bring out the nodes behind an
 // `if-feature "not x"`, which a model with every feature enabled lacks.
-func featureVariants(model *schema.Model) []map[string][]string {
-	negated := negatedFeatures(model)
+func featureVariants(set *yangset.Set) []map[string][]string {
+	negated := negatedFeatures(set)
 	var offSets [][]string
 	if len(negated) <= maxCombined {
 		for mask := 1; mask < 1<<len(negated); mask++ {
@@ -34,47 +36,76 @@ func featureVariants(model *schema.Model) []map[string][]string {
 	}
 	variants := make([]map[string][]string, len(offSets))
 	for i, off := range offSets {
-		variants[i] = allFeaturesBut(model, off)
+		variants[i] = allFeaturesBut(set, off)
 	}
 	return variants
 }
 
-// negatedFeatures returns the bare names that follow a "not" in an if-feature.
-func negatedFeatures(model *schema.Model) []string {
-	negation := regexp.MustCompile(`if-feature\s[^;{]*?["'(\s]not[\s(]([^;{]*)`)
-	word := regexp.MustCompile(`(?:[\w.-]+:)?([\w.-]+)`)
+// negatedFeatures returns the features that follow a "not" in an if-feature, as
+// "module:feature".
+func negatedFeatures(set *yangset.Set) []string {
 	var names []string
-	for _, m := range model.Modules {
-		source := m.Source
-		for _, sub := range m.Submodules {
-			source += sub.Source
-		}
-		if !strings.Contains(source, "if-feature") {
-			continue
-		}
-		for _, rest := range negation.FindAllStringSubmatch(source, -1) {
-			for _, name := range word.FindAllStringSubmatch(rest[1], -1) {
-				if !slices.Contains([]string{"and", "or", "not"}, name[1]) {
-					names = append(names, name[1])
+	var search func(yangstmt.List)
+	search = func(body yangstmt.List) {
+		for _, stmt := range body {
+			search(stmt.Subs)
+			if stmt.Keyword != "if-feature" {
+				continue
+			}
+			negated := false
+			for word := range strings.FieldsFuncSeq(stmt.Arg, isSeparator) {
+				if negated = negated || word == "not"; !negated {
+					continue
+				}
+				if def, err := set.Find(stmt, "feature", word); err == nil {
+					names = append(names, featureName(set, def))
 				}
 			}
 		}
+	}
+	for _, m := range set.Modules {
+		search(m.Body())
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
 }
 
-func allFeaturesBut(model *schema.Model, off []string) map[string][]string {
-	enabled := map[string][]string{}
-	for _, m := range model.Modules {
-		names := []string{}
-		for _, feature := range m.Features {
-			if !slices.Contains(off, feature.Name) {
-				names = append(names, feature.Name)
-			}
+func isSeparator(r rune) bool { return r == '(' || r == ')' || unicode.IsSpace(r) }
+
+func featureName(set *yangset.Set, def *yangstmt.Statement) string {
+	return set.ModuleOf(def).Name + ":" + def.Arg
+}
+
+// allFeaturesBut also leaves out the features whose own if-feature is then false,
+// since asking for one of those is an error. The set must be known to compile.
+func allFeaturesBut(set *yangset.Set, off []string) map[string][]string {
+	known := map[*yangstmt.Statement]bool{}
+	var isOn func(*yangstmt.Statement) bool
+	isOn = func(def *yangstmt.Statement) bool {
+		if on, ok := known[def]; ok {
+			return on
 		}
-		if len(names) < len(m.Features) {
-			enabled[m.Name] = names
+		on := !slices.Contains(off, featureName(set, def))
+		for condition := range def.Subs.All("if-feature") {
+			holds, _ := iffeature.Eval(condition.Arg, func(name string) bool {
+				other, err := set.Find(condition, "feature", name)
+				return err == nil && isOn(other)
+			})
+			on = on && holds
+		}
+		known[def] = on
+		return on
+	}
+	enabled := map[string][]string{}
+	for _, m := range set.Modules {
+		if set.Chosen(m.Name) != m {
+			continue
+		}
+		enabled[m.Name] = nil
+		for def := range m.Body().All("feature") {
+			if isOn(def) {
+				enabled[m.Name] = append(enabled[m.Name], def.Arg)
+			}
 		}
 	}
 	return enabled

@@ -1,6 +1,7 @@
 package sidtool
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -61,13 +62,13 @@ func (s *Set) read(path string, yangPath []string) {
 		if source, err = ReadSource(path); err == nil {
 			s.Sources = append(s.Sources, source)
 		}
-	} else if _, isSubmodule, _ := readHeader(path); !isSubmodule {
+	} else {
 		var m *Module
 		if m, err = ReadModule(path, yangPath); err == nil {
 			s.Modules = append(s.Modules, m)
 		}
 	}
-	if err != nil {
+	if err != nil && !errors.Is(err, errSubmodule) {
 		s.Problems = append(s.Problems, Problem{Kind: Invalid, Message: err.Error()})
 	}
 }

@@ -89,7 +89,7 @@ func TestLifeOfAModule(t *testing.T) {
 	refuses(t, dir, Job{Module: lamp, From: first}.Update, "exists")
 	refuses(t, dir, Job{Module: shade, From: first}.Update, "not \"shade\"")
 	refuses(t, dir, Job{Module: filepath.Join(dir, "lamp-parts.yang")}.Generate, "submodule")
-	refuses(t, dir, Job{Module: first}.Generate, "not a YANG module")
+	refuses(t, dir, Job{Module: first}.Generate, "not YANG")
 	refuses(t, dir, Job{Module: shade, Ranges: block(60001, 50)}.Generate, "overlaps")
 
 	succeeds(t, Job{Module: shade, Ranges: block(60001, 50), Force: true}.Generate, "shade.sid")

@@ -2,16 +2,20 @@
 package sidtool
 
 import (
+	"errors"
 	"fmt"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/yanggate/yanggate/internal/builtin"
 	"github.com/yanggate/yanggate/internal/sidfile"
-	"github.com/yanggate/yanggate/internal/textfile"
+	"github.com/yanggate/yanggate/internal/yangset"
+	"github.com/yanggate/yanggate/internal/yangstmt"
 	"github.com/yanggate/yanggate/schema"
 )
+
+var errSubmodule = errors.New("a submodule; its items are numbered with the module that it belongs to")
 
 // Module is what a YANG module has to number.
 type Module struct {
@@ -26,24 +30,27 @@ type Module struct {
 // ReadModule compiles the module in a file. Imports are looked for beside it
 // and in yangPath.
 func ReadModule(path string, yangPath []string) (*Module, error) {
-	name, isSubmodule, err := readHeader(path)
+	file, err := parseFile(path)
 	if err != nil {
 		return nil, err
 	}
-	if isSubmodule {
-		return nil, fmt.Errorf("%s is a submodule; its items are numbered with the module that it belongs to", path)
+	if file.IsSubmodule() {
+		return nil, fmt.Errorf("%s is %w", path, errSubmodule)
 	}
 	options := schema.Options{Yang: []string{path}, YangPath: yangPath, IgnoreSIDFiles: true}
 	model, err := schema.Load(options)
 	if err != nil {
 		return nil, err
 	}
-	compiled := model.Module(name)
-	if compiled == nil {
-		return nil, fmt.Errorf("%s does not define the module %q", path, name)
+	// A model keeps no if-feature statements.
+	set, err := yangset.Load(yangset.Options{Yang: options.Yang, YangPath: yangPath, System: yangset.SystemFolders(), Builtin: builtin.FS()})
+	if err != nil {
+		return nil, err
 	}
+	name := file.Name()
+	compiled := model.Module(name)
 	items := collect(compiled)
-	for _, options.Features = range featureVariants(model) {
+	for _, options.Features = range featureVariants(set) {
 		// A set of features that does not compile has no items to offer.
 		if variant, err := schema.Load(options); err == nil {
 			items = append(items, collect(variant.Module(name))...)
@@ -56,21 +63,12 @@ func ReadModule(path string, yangPath []string) (*Module, error) {
 	}, nil
 }
 
-func readHeader(path string) (name string, isSubmodule bool, err error) {
+func parseFile(path string) (*yangstmt.File, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return "", false, err
+		return nil, err
 	}
-	text, err := textfile.Decode(data)
-	if err != nil {
-		return "", false, fmt.Errorf("%s: %w", path, err)
-	}
-	const gap = `(?:\s|//.*\n|/\*(?s:.*?)\*/)`
-	header := regexp.MustCompile(`^` + gap + `*(sub)?module` + gap + `+["']?([\w.-]+)`).FindSubmatch(text)
-	if header == nil {
-		return "", false, fmt.Errorf("%s:1: this is not a YANG module: it does not start with \"module NAME\"", path)
-	}
-	return string(header[2]), len(header[1]) > 0, nil
+	return yangstmt.Parse(path, data)
 }
 
 func dependencies(m *schema.Module) []sidfile.Dependency {
