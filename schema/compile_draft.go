@@ -26,9 +26,12 @@ type draft struct {
 	parent   *draft
 	children []*draft
 	depth    int
-	removed  bool  // by a feature or a deviation; it stays, so that paths to it resolve
-	template bool  // a Root that holds a yang-data
-	node     *Node // once it is built
+	// removedBy is a deviation, or the statement whose if-feature is false. The
+	// draft stays, so that paths to it resolve.
+	removedBy *yangstmt.Statement
+	deviated  bool  // a deviation changed it or something below it
+	template  bool  // a Root that holds a yang-data
+	node      *Node // once it is built
 }
 
 // nodeKind returns the kind of node that a keyword defines, or Root for none.
@@ -159,14 +162,16 @@ func mayHold(parent *draft, kind Kind) bool {
 // which ignores them (RFC 8040, Section 8).
 func (c *compiler) applyFeatures(d *draft, stmt *yangstmt.Statement) {
 	if !c.enabled(stmt.Subs) && !d.inTemplate() {
-		d.remove()
+		d.remove(stmt)
 	}
 }
 
-func (d *draft) remove() {
-	d.removed = true
+func (d *draft) removed() bool { return d.removedBy != nil }
+
+func (d *draft) remove(by *yangstmt.Statement) {
+	d.removedBy = by
 	if d.parent.kind == Case && d.parent.stmt == d.stmt {
-		d.parent.removed = true // the case that d implies
+		d.parent.removedBy = by // the case that d implies
 	}
 }
 
@@ -257,7 +262,7 @@ func (c *compiler) descendant(from *draft, stmt *yangstmt.Statement, path string
 func (c *compiler) child(parent *draft, module *Module, name string) (*draft, error) {
 	var found *draft
 	for _, d := range parent.children {
-		if d.name == name && d.module == module && (found == nil || found.removed) {
+		if d.name == name && d.module == module && (found == nil || found.removed()) {
 			found = d
 		}
 	}

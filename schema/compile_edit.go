@@ -45,6 +45,9 @@ func (c *compiler) deviation(stmt *yangstmt.Statement) {
 	if by := c.written(stmt); by != target.module {
 		target.module.DeviatedBy = appendNew(target.module.DeviatedBy, by)
 	}
+	for d := target; d != nil; d = d.parent {
+		d.deviated = true
+	}
 	deviates := slices.Collect(stmt.Subs.All("deviate"))
 	for _, deviate := range deviates {
 		switch deviate.Arg {
@@ -52,7 +55,7 @@ func (c *compiler) deviation(stmt *yangstmt.Statement) {
 			if len(deviates) > 1 {
 				c.faults.At(deviate, "deviate not-supported must be the only deviate of its deviation")
 			}
-			target.remove()
+			target.remove(stmt)
 		case "add":
 			for _, prop := range deviate.Subs {
 				c.addProperty(target, prop)

@@ -72,7 +72,7 @@ func (c *compiler) implementPath(stmt *yangstmt.Statement) {
 }
 
 func (c *compiler) implementLeafrefTargets(d *draft) {
-	if d.removed {
+	if d.removed() {
 		return
 	}
 	if d.kind == Leaf || d.kind == LeafList {

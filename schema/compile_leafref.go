@@ -23,8 +23,18 @@ func (c *compiler) setPath(d *derived, stmt *yangstmt.Statement) bool {
 	if err != nil {
 		c.faults.At(stmt, "path %q: %w", stmt.Arg, err)
 	}
+	if err == nil && !stmt.File.Yang11 && path.Up == 0 && yangstmt.IsIdentifier(path.Steps[0].Name) && inTopTypedef(stmt) {
+		d.reaches = appendNew(d.reaches, c.written(stmt)) // bare names may be its own: see bindTarget
+	}
 	d.pathStmt, d.path = stmt, path
 	return err == nil
+}
+
+func inTopTypedef(stmt *yangstmt.Statement) bool {
+	for stmt.Parent.Parent != nil {
+		stmt = stmt.Parent
+	}
+	return stmt.Keyword == "typedef"
 }
 
 // bindLeaf returns n's type with its leafrefs followed, or nil after a fault.
@@ -158,12 +168,24 @@ func (c *compiler) pathChild(origin, at *Node, text string, stmt *yangstmt.State
 	}
 	child, err := at.Lookup(qname)
 	if err != nil {
+		if by := c.removals[childKey{at, qname}]; by != nil {
+			return nil, removedTargetError(qname, by)
+		}
 		return nil, fmt.Errorf("%w%s", err, c.set.Chosen(owner.Name).Advice())
 	}
 	if child.Kind >= RPC && !origin.isBelow(child) {
 		return nil, fmt.Errorf("it leads into %s %s from outside", child.Kind, child.Name)
 	}
 	return child, nil
+}
+
+func removedTargetError(qname string, by *yangstmt.Statement) error {
+	if by.Keyword == "deviation" {
+		return fmt.Errorf("the deviation at %s removes %s; add one that removes the leafref too, or replaces its type (RFC 7950, Section 7.20.3)",
+			by.Location(), qname)
+	}
+	return fmt.Errorf("a false if-feature of the %s at %s removes %s; enable the feature, or make the leafref depend on it too (RFC 7950, Section 9.9)",
+		by.Keyword, by.Location(), qname)
 }
 
 func (n *Node) isBelow(ancestor *Node) bool {

@@ -37,13 +37,15 @@ func (c *compiler) buildBody(n *Node, d *draft) {
 	}
 	slices.SortStableFunc(d.children, func(a, b *draft) int { return strings.Compare(rank(a), rank(b)) })
 	for _, child := range d.children {
-		if child.removed && (child.kind == Input || child.kind == Output) {
+		if child.removed() && (child.kind == Input || child.kind == Output) {
 			*child = draft{kind: child.kind, name: child.name, module: child.module, stmt: child.stmt}
 		}
-		if !child.removed {
-			child.node = c.buildNode(n, child)
-			n.Body = append(n.Body, child.node)
+		if child.removed() {
+			c.noteRemoved(n, child, child.removedBy)
+			continue
 		}
+		child.node = c.buildNode(n, child)
+		n.Body = append(n.Body, child.node)
 	}
 	switch n.Kind {
 	case Choice:
@@ -51,6 +53,26 @@ func (c *compiler) buildBody(n *Node, d *draft) {
 	case Case, Leaf, LeafList, Anydata, Anyxml:
 	default:
 		c.linkChildren(n, d)
+	}
+}
+
+// childKey names a child in the data tree.
+type childKey struct {
+	parent *Node
+	qname  string
+}
+
+// noteRemoved remembers why owner lacks d, for a leafref that looks for it.
+func (c *compiler) noteRemoved(owner *Node, d *draft, by *yangstmt.Statement) {
+	if owner.Kind == Choice || owner.Kind == Case {
+		owner = owner.Parent
+	}
+	if d.kind != Choice && d.kind != Case {
+		c.removals[childKey{owner, d.module.Name + ":" + d.name}] = by
+		return
+	}
+	for _, child := range d.children {
+		c.noteRemoved(owner, child, by)
 	}
 }
 

@@ -23,7 +23,8 @@ func (c *compiler) checkNode(n *Node, d *draft) {
 		}
 	}
 	// Clients that do not know the augmenting module must still be able to write.
-	if site := d.site(); site.Keyword == "augment" && n.Module != n.Owner.Module && n.Kind != Case &&
+	// A deviation is free to break that promise.
+	if site := d.site(); site.Keyword == "augment" && !d.deviated && n.Module != n.Owner.Module && n.Kind != Case &&
 		n.Config && site.Subs.First("when") == nil && n.isMandatory() {
 		c.faults.At(d.stmt, "%s is mandatory, so the augment that adds it to module %s needs a when (RFC 7950, Section 7.17)", d, n.Owner.Module.Name)
 	}

@@ -94,6 +94,7 @@ type compiler struct {
 	leaves    map[*Node]*leaf
 	leafOrder []*leaf
 	templates map[*Node]string // "module:name" of the yang-data that holds a top node
+	removals  map[childKey]*yangstmt.Statement
 }
 
 func newCompiler(set *yangset.Set, features map[string][]string) *compiler {
@@ -118,6 +119,7 @@ func newCompiler(set *yangset.Set, features map[string][]string) *compiler {
 		unsound:    map[*yangstmt.Statement]bool{},
 		leaves:     map[*Node]*leaf{},
 		templates:  map[*Node]string{},
+		removals:   map[childKey]*yangstmt.Statement{},
 	}
 }
 

@@ -87,6 +87,16 @@ func TestImportsAreImplementedOnlyIfNeeded(t *testing.T) {
 	}
 }
 
+func TestBareNamesInAYang10TypedefImplementItsModule(t *testing.T) {
+	inFolder(t, map[string]string{
+		"m.yang": module("m", imports("n")+"leaf a { type n:ref; }"),
+		"n.yang": "module n { namespace urn:n; prefix n; leaf b { type int8; } typedef ref { type leafref { path /b; } } }",
+	})
+	if got := find(testmodel.Load(t, "m.yang"), "/m:a").Type.Target.String(); got != "/n:b" {
+		t.Errorf("the leafref leads to %s, want /n:b", got)
+	}
+}
+
 func TestSearchOrder(t *testing.T) {
 	revision := func(name, date string) string { return module(name, "revision "+date+";") }
 	inFolder(t, map[string]string{

@@ -90,26 +90,36 @@ func (t *Type) lengthError(text string, length int, unit string) error {
 }
 
 func (t *Type) parseString(text string) (Value, error) {
-	length, err := countCharacters(text)
-	if err != nil {
+	if err := t.checkString(text); err != nil {
 		return Value{}, err
-	}
-	if t.Length != nil && !t.Length.holdsUnsigned(uint64(length)) {
-		return Value{}, t.lengthError(text, length, "characters")
-	}
-	for i := range t.Patterns {
-		if pattern := &t.Patterns[i]; pattern.match(text) == pattern.Invert {
-			return Value{}, t.patternError(text, pattern)
-		}
 	}
 	if t.canonical != nil {
 		canonical, err := t.canonical(text)
 		if err != nil {
 			return Value{}, datatypeError(text, "is not a valid "+t.Name+": "+err.Error())
 		}
-		text = canonical
+		// A derived type may exclude that form, and what is stored must be readable again.
+		if canonical != text && t.checkString(canonical) == nil {
+			text = canonical
+		}
 	}
 	return Value{typ: t, text: text}, nil
+}
+
+func (t *Type) checkString(text string) error {
+	length, err := countCharacters(text)
+	if err != nil {
+		return err
+	}
+	if t.Length != nil && !t.Length.holdsUnsigned(uint64(length)) {
+		return t.lengthError(text, length, "characters")
+	}
+	for i := range t.Patterns {
+		if pattern := &t.Patterns[i]; pattern.match(text) == pattern.Invert {
+			return t.patternError(text, pattern)
+		}
+	}
+	return nil
 }
 
 func (t *Type) patternError(text string, pattern *Pattern) error {

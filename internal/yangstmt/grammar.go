@@ -123,10 +123,11 @@ var grammar = map[string]rule{
 }
 
 // deviates holds what each argument of deviate takes (RFC 7950, Section 14).
+// Section 7.20.3.2 lets delete name more than that grammar does.
 var deviates = map[string]rule{
 	"add":     takes(anyText, "units must* unique* default^+ config mandatory min-elements max-elements"),
 	"replace": takes(anyText, "type units default^+ config mandatory min-elements max-elements"),
-	"delete":  takes(anyText, "units must* unique* default^+"),
+	"delete":  takes(anyText, "units must* unique* default^+ config mandatory min-elements max-elements"),
 }
 
 // The extensions whose bodies are YANG, as "module:extension".
