@@ -3,7 +3,6 @@ package schema
 import (
 	"encoding/base64"
 	"strconv"
-	"strings"
 )
 
 // Value is a checked value of a leaf, in canonical form. The zero Value is none.
@@ -56,17 +55,6 @@ func (v Value) Path() Path {
 	}
 	path, _ := v.typ.model.ParsePath(v.text, Names{}) // the text was made from a path
 	return path
-}
-
-// Positions returns the positions that are set in a bits value, ascending.
-func (v Value) Positions() []uint32 {
-	var positions []uint32
-	for name := range strings.FieldsSeq(v.text) {
-		if i := v.typ.bitIndex(name); i >= 0 {
-			positions = append(positions, v.typ.Bits[i].Position)
-		}
-	}
-	return positions
 }
 
 // String returns the canonical form (RFC 7950, Section 9.1), with module names

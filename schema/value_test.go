@@ -3,7 +3,6 @@ package schema_test
 import (
 	"errors"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -110,7 +109,7 @@ func TestTypedValues(t *testing.T) {
 		"no enum has that value":   refused(typ("enumeration").FromUint(math.MaxUint64)),
 		"uint64 keeps every bit":   must(typ("uint64").FromUint(math.MaxUint64)).Uint() == math.MaxUint64,
 		"numbers do not wrap":      refused(typ("int64").FromUint(math.MaxUint64)) && refused(typ("uint64").FromInt(-1)),
-		"bits come by position":    slices.Equal(must(typ("bits").FromPositions([]uint32{40, 0})).Positions(), []uint32{0, 40}),
+		"bits come by position":    must(typ("bits").FromPositions([]uint32{40, 0})).String() == "low high",
 		"no bit has that position": refused(typ("bits").FromPositions([]uint32{1})),
 		"a binary holds its bytes": must(c.Child("binary").ParseValue("AP8=")).Binary() == "\x00\xFF",
 		"a boolean holds":          typ("boolean").FromBool(true).Bool() && !typ("boolean").FromBool(false).Bool(),
