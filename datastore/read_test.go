@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/yanggate/yanggate/datastore"
+	"github.com/yanggate/yanggate/internal/testmodel"
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
 )
@@ -101,5 +102,17 @@ func TestOperations(t *testing.T) {
 	f.refused(err, tree.OperationFailed)
 	if _, err = call("pump[id='z']/prime"); !errors.Is(err, datastore.ErrNotFound) {
 		t.Errorf("an action on no entry gives %v, want ErrNotFound", err)
+	}
+}
+
+func TestADefaultThatCostsTooMuchFailsTheRead(t *testing.T) {
+	model := testmodel.Parse(t, `module farm { namespace "urn:farm"; prefix f; container farm { list pump { key id;
+		leaf id { type string; } leaf flow { when "../id = 'a'"; config false; type uint8; default 1; } } } }`)
+	f := openFarmWith(t, model, datastore.Options{MaxXPathWork: 1}, `{"pump":[{"id":"a"},{"id":"b"}]}`)
+	for _, page := range []datastore.Page{{}, {Limit: 1}} {
+		_, err := f.Read(t.Context(), f.caller, datastore.Query{Path: f.path("pump"), Defaults: datastore.ReportAll, Page: page})
+		if refusal, ok := errors.AsType[*tree.Error](err); !ok || refusal.Tag != tree.ResourceDenied {
+			t.Errorf("with page %v, error = %v, want resource-denied", page, err)
+		}
 	}
 }

@@ -59,9 +59,12 @@ func (s Snapshot) Read(ctx context.Context, q Query) (Result, error) {
 	if result.Node.Exists() {
 		result.Version = Version{Config: result.Node, Modified: s.revision.times.visibleTo(s.rules, q.Path)}
 	} else if q.Page.isAll() {
-		result.Node = s.nodeAt(trees, q, q.Path)
+		result.Node, err = s.nodeAt(trees, q, q.Path)
 		result.Version = versionOf(trees.Config, s.revision.times, s.rules, q.Path)
-	} else if result, err = s.page(trees, q); err != nil {
+	} else {
+		result, err = s.page(trees, q)
+	}
+	if err != nil {
 		return Result{}, err
 	}
 	if !result.Node.Exists() {
@@ -108,23 +111,27 @@ func stored(trees view.Trees, content Content, path schema.Path) tree.Node {
 }
 
 // nodeAt returns the node at path with q's content, defaults and annotations.
-func (s Snapshot) nodeAt(trees view.Trees, q Query, path schema.Path) tree.Node {
+func (s Snapshot) nodeAt(trees view.Trees, q Query, path schema.Path) (tree.Node, error) {
 	explicit := stored(trees, q.Content, path)
 	node := explicit
 	target := path.Target(s.store.model)
 	if q.Defaults >= ReportAll || !node.Exists() && len(target.Defaults) > 0 { // RFC 8040, Section 3.5.4
+		var err error
 		switch q.Content {
 		case ConfigOnly:
-			node = s.store.validator.WithDefaults(trees.Config, path, true, false)
+			node, err = s.store.validator.WithDefaults(trees.Config, path, true, false)
 		case StateOnly:
-			node = s.store.validator.WithDefaults(trees.All, path, false, true)
+			node, err = s.store.validator.WithDefaults(trees.All, path, false, true)
 			node = orBare(view.State(node), node, path)
 		default:
-			node = s.store.validator.WithDefaults(trees.All, path, true, true)
+			node, err = s.store.validator.WithDefaults(trees.All, path, true, true)
+		}
+		if err != nil {
+			return tree.Node{}, err
 		}
 	}
 	if node = s.rules.Filter(path, node); !node.Exists() {
-		return node
+		return node, nil
 	}
 	if q.Defaults == ReportAllTagged {
 		node = view.TagDefaults(node, explicit, s.store.annotation("ietf-netconf-with-defaults", "default", "true"))
@@ -132,17 +139,18 @@ func (s Snapshot) nodeAt(trees view.Trees, q Query, path schema.Path) tree.Node 
 	if q.Origin {
 		node = s.store.origins().Mark(node, trees.Config.Find(path), explicit)
 	}
-	return node
+	return node, nil
 }
 
 // page picks the entries before it works on them.
 func (s Snapshot) page(trees view.Trees, q Query) (Result, error) {
 	list := stored(trees, q.Content, q.Path)
 	byEntry := list.IsList() && list.Schema().Keyed()
+	var err error
 	if byEntry {
 		list = s.rules.FilterEntries(q.Path, list)
-	} else {
-		list = s.nodeAt(trees, q, q.Path)
+	} else if list, err = s.nodeAt(trees, q, q.Path); err != nil {
+		return Result{}, err
 	}
 	if !list.Exists() {
 		return Result{}, notFound(q.Path)
@@ -153,8 +161,14 @@ func (s Snapshot) page(trees view.Trees, q Query) (Result, error) {
 	}
 	if byEntry {
 		result.Node = result.Node.Transform(func(entry tree.Node) tree.Node {
-			return s.nodeAt(trees, q, q.Path.Parent().Append(entry.Step()))
+			if err == nil {
+				entry, err = s.nodeAt(trees, q, q.Path.Parent().Append(entry.Step()))
+			}
+			return entry
 		})
+		if err != nil {
+			return Result{}, err
+		}
 		result.Next, result.Previous = keysOf(result.Next), keysOf(result.Previous)
 	}
 	result.Version = Version{Config: view.Config(result.Node), Modified: s.revision.times.visibleTo(s.rules, q.Path)}

@@ -63,16 +63,33 @@ func newFillers(root *schema.Node) map[*schema.Node]*filler {
 
 // WithDefaults returns the node at path with the defaults in use at and below it:
 // those of configuration, of state, or both. It returns the zero Node if nothing
-// is there. Conditions are evaluated in root.
-func (v *Validator) WithDefaults(root tree.Node, path schema.Path, config, state bool) tree.Node {
-	f := filling{view: v.engine.View(root)}
+// is there. Conditions are evaluated in root; if one cannot be, the error is a
+// [*tree.Error].
+func (v *Validator) WithDefaults(root tree.Node, path schema.Path, config, state bool) (tree.Node, error) {
+	f := filling{view: v.engine.View(root), options: v.options}
 	if config {
 		f.kinds |= configDefaults
 	}
 	if state {
 		f.kinds |= stateDefaults
 	}
-	plan := v.fillers()[path.Target(v.model)]
+	node := f.at(path, v.fillers()[path.Target(v.model)])
+	if v.options.stops(f.view) {
+		return tree.Node{}, v.options.whyStopped(f.view, path)
+	}
+	return node, nil
+}
+
+// filling makes results that mean nothing once its options stop its view.
+type filling struct {
+	view    *xpath.View
+	kinds   defaultKinds
+	options Options
+}
+
+// at returns the node at path, filled. The plan may be nil.
+func (f filling) at(path schema.Path, plan *filler) tree.Node {
+	root := f.view.Root().Data
 	if plan == nil || plan.kinds&f.kinds == 0 {
 		return root.Find(path)
 	}
@@ -92,17 +109,15 @@ func (v *Validator) WithDefaults(root tree.Node, path schema.Path, config, state
 	return tree.Node{}
 }
 
-type filling struct {
-	view  *xpath.View
-	kinds defaultKinds
-}
-
 // member returns the instance of plan's node below parent, filled.
 func (f filling) member(parent *xpath.Node, plan *filler) tree.Node {
 	s, stored := plan.schema, parent.Data.Child(plan.schema)
+	if f.options.stops(f.view) {
+		return stored
+	}
 	data, found := f.view.Member(parent, s)
 	switch {
-	case !found || f.view.Err() != nil:
+	case !found:
 		return stored
 	case len(plan.children) == 0:
 		return data

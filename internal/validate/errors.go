@@ -24,17 +24,26 @@ func (p *pass) report(e *tree.Error) {
 
 // checkBudget gives the pass up if an evaluation at n failed, or all took too long.
 func (w *walker) checkBudget(n *xpath.Node) {
-	switch err := w.view.Err(); {
-	case w.stopped != nil:
-	case err != nil:
-		w.stopped = &tree.Error{Tag: tree.OperationFailed, Path: n.Path(), Err: err}
-		if _, exhausted := errors.AsType[*xpath.WorkError](err); exhausted {
-			w.stopped.Tag = tree.ResourceDenied
-		}
-	case w.view.Work()/evaluationsPerPass > w.options.MaxXPathWork:
-		w.stopped = tree.Errorf(tree.ResourceDenied, n.Path(), "the XPath expressions together need more than the limit of %d steps",
-			evaluationsPerPass*w.options.MaxXPathWork)
+	if w.stopped == nil && w.options.stops(w.view) {
+		w.stopped = w.options.whyStopped(w.view, n.Path())
 	}
+}
+
+// stops reports whether an evaluation in view failed, or all took too long.
+func (o Options) stops(view *xpath.View) bool {
+	return view.Err() != nil || view.Work()/evaluationsPerPass > o.MaxXPathWork
+}
+
+func (o Options) whyStopped(view *xpath.View, path schema.Path) *tree.Error {
+	err := view.Err()
+	if err == nil {
+		return tree.Errorf(tree.ResourceDenied, path, "the XPath expressions together need more than the limit of %d steps",
+			evaluationsPerPass*o.MaxXPathWork)
+	}
+	if _, exhausted := errors.AsType[*xpath.WorkError](err); exhausted {
+		return &tree.Error{Tag: tree.ResourceDenied, Path: path, Err: err}
+	}
+	return &tree.Error{Tag: tree.OperationFailed, Path: path, Err: err}
 }
 
 // verdict returns the errors of the pass in document order, or nil.

@@ -241,8 +241,19 @@ func TestWithDefaults(t *testing.T) {
 		{"uniques", `"peer":[{"name":"a"}]`, "/rules:uniques/peer[name='a']/at", true, true, `{"rules:at":{"port":25}}`},
 	} {
 		f := load(t, "rules")
-		if got := f.json(f.WithDefaults(f.root(tc.container, tc.members), f.path(tc.path), tc.config, tc.state)); got != tc.want {
+		filled, err := f.WithDefaults(f.root(tc.container, tc.members), f.path(tc.path), tc.config, tc.state)
+		if got := summary(err) + f.json(filled); got != tc.want {
 			t.Errorf("WithDefaults(%s, %v, %v) with {%s} = %s, want %s", tc.path, tc.config, tc.state, tc.members, got, tc.want)
+		}
+	}
+}
+
+func TestWithDefaultsReportsTheLimit(t *testing.T) {
+	f := newFixture(t, testmodel.Load(t, "testdata/rules.yang"), Options{MaxXPathWork: 1})
+	for _, path := range []string{"/rules:whens", "/rules:whens/fan"} {
+		filled, err := f.WithDefaults(f.root("whens", `"mode":"cool"`), f.path(path), true, true)
+		if got, want := summary(err)+f.json(filled), "resource-denied "+path; got != want {
+			t.Errorf("WithDefaults(%s) = %s, want %s", path, got, want)
 		}
 	}
 }

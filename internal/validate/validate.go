@@ -151,7 +151,7 @@ func (v *Validator) Message(data tree.Node, path schema.Path, message tree.Node)
 	} else {
 		p.checkAll()
 	}
-	filled := filling{view, messageDefaults}.node(p.base, v.fillers()[s])
+	filled := filling{view, messageDefaults, v.options}.node(p.base, v.fillers()[s])
 	if err := p.verdict(); err != nil {
 		return tree.Node{}, err
 	}
