@@ -79,7 +79,7 @@ func Check(rules *Rules, files ...File) (tree.Node, error) {
 // isCutShort reports whether reading stopped early, so that anything may seem missing.
 func (f File) isCutShort() bool {
 	return len(f.refused) >= maxFaults ||
-		slices.ContainsFunc(f.refused, func(e *tree.Error) bool { return e.Tag == tree.MalformedMessage })
+		slices.ContainsFunc(f.refused, func(e *tree.Error) bool { return e.Tag == tree.MalformedMessage || e.Tag == tree.TooBig })
 }
 
 // explains reports whether a fault may be only the gap that a refused node left.

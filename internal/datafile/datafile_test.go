@@ -71,3 +71,13 @@ func TestCheckSettlesUnionsWithinItsRules(t *testing.T) {
 		}
 	}
 }
+
+func TestNothingSeemsMissingFromAFileThatIsTooDeep(t *testing.T) {
+	model := testmodel.Load(t, "../../configs/demo")
+	const document = `{"sensor-node:node": {"alarm": [{"name": "a", "sensor": "air"}], "location": [[[[]]]],
+		"sensor": [{"name": "air", "quantity": "temperature"}]}}`
+	_, err := Check(&Rules{Model: model}, Decode("f", []byte(document), codec.Decoder{Model: model, MaxDepth: 4}))
+	if got := fmt.Sprint(err); !strings.Contains(got, "levels deep") || strings.Contains(got, "\n") {
+		t.Errorf("got %s, want only the depth", got)
+	}
+}
