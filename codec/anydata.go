@@ -2,6 +2,7 @@ package codec
 
 import (
 	"math"
+	"slices"
 
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
@@ -132,6 +133,11 @@ func (r *reader) anydataChild(b *branch) *schema.Node {
 	}
 	if s == nil || s.Index < 0 && s.Kind != schema.Notification {
 		r.refuse(r.start, tree.UnknownElement, "%s is not in the model", r.key)
+		return nil
+	}
+	// SIDs can tell apart nodes that would have one name in any other format.
+	if r.Format.hasSIDs() && slices.ContainsFunc(r.nodes[b.mark:], func(n tree.Node) bool { return n.Schema().QName == s.QName }) {
+		r.refuse(r.start, tree.MalformedMessage, "%s is given twice", s.QName)
 		return nil
 	}
 	return s

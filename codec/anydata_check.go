@@ -77,7 +77,7 @@ func isMemberName(name string) bool {
 func isIdentifier(text string) bool { return text != "" && identifierLength(text) == len(text) }
 
 // identifierLength measures the YANG identifier that text starts with (RFC 7950, Section 6.2).
-func identifierLength(text string) int {
+func identifierLength[Text string | []byte](text Text) int {
 	for i := range len(text) {
 		c := text[i]
 		isLetter := c|0x20 >= 'a' && c|0x20 <= 'z' || c == '_'

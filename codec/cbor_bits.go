@@ -31,7 +31,7 @@ func (s *cborSource) bits(t *schema.Type) (schema.Value, error) {
 		}
 		previous = h.major
 	}
-	if count < 2 {
+	if count == 1 {
 		return schema.Value{}, invalid("an array of bits needs at least a byte string and an offset (RFC 9254, Section 6.7)")
 	}
 	return set.value(t)

@@ -46,6 +46,11 @@ func TestBitsSkipLongGaps(t *testing.T) {
 	}
 }
 
+func TestAnEmptyArraySetsNoBits(t *testing.T) {
+	f := zoo(t)
+	f.wantEncoding(codec.JSON, f.decode(codec.CBORSID, "/zoo:types/bits", `{60115: []}`), `{"zoo:bits":""}`)
+}
+
 func TestXMLPrefixes(t *testing.T) {
 	const z = ` xmlns:z="urn:test:zoo"`
 	f := zoo(t)
@@ -60,6 +65,23 @@ func TestXMLPrefixes(t *testing.T) {
 	} {
 		f.wantBothWays(codec.XML, "/zoo:types/"+tc.leaf, `{"zoo:`+tc.leaf+`":"`+tc.json+`"}`,
 			`<`+tc.leaf+` xmlns="urn:test:zoo"`+tc.declarations+`>`+tc.xml+`</`+tc.leaf+`>`)
+	}
+}
+
+func TestXPathOfAnUnloadedModuleIsNotXML(t *testing.T) {
+	// The fault comes last in a long list, after the first chunk of a stream.
+	var watches strings.Builder
+	for i := range 2000 {
+		fmt.Fprintf(&watches, `{"filter":"/zoo:zoo/tag[%d]"},`, i)
+	}
+	for _, tc := range []struct{ module, json string }{
+		{"zoo-watch", `{"zoo:types":{"filter":"/zoo:zoo/gone:x"}}`},
+		{"zoo-watch", `{"zoo:types":{"path":"/zoo-watch:watch[filter='/gone:x']"}}`},
+		{"zoo-watch", `{"zoo-watch:watch":[` + watches.String() + `{"filter":"/gone:x"}]}`},
+		{"zoo-mark", strings.Replace(pens(2000, ""), `"row 1999"`, `"last","@":{"zoo-mark:like":"/gone:x"}`, 1)},
+	} {
+		f := fixture{t, testmodel.Load(t, "testdata/model", "testdata/"+tc.module+".yang")}
+		f.wantUnwritable(codec.XML, f.decode(codec.JSON, "", tc.json), `"gone"`)
 	}
 }
 

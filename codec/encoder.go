@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/yanggate/yanggate/schema"
 	"github.com/yanggate/yanggate/tree"
@@ -25,7 +24,8 @@ type Encoder struct {
 }
 
 // UnwritableError reports data that a format cannot hold: a node or identity
-// without a SID, an annotation in CBOR, or opaque content in another syntax.
+// without a SID, an annotation in CBOR, opaque content in another syntax, or in
+// XML an XPath value that names a module which is not loaded.
 type UnwritableError struct {
 	Format Format
 	Node   *schema.Node
@@ -153,43 +153,6 @@ func (w *writer) indent() {
 	for ; width < 2*w.level; width++ {
 		w.buf = append(w.buf, ' ')
 	}
-}
-
-// check visits node, and tries out the few things that can fail to be written.
-func (w *writer) check(node tree.Node) {
-	s := node.Schema()
-	if w.Format.IsCBOR() {
-		if s.Kind != schema.Root {
-			w.sid(s, keySID(s))
-		}
-		w.refuseAnnotations(s, node.Annotations())
-		if t := node.Value().Type(); t != nil && (t.Kind == schema.Identityref || t.Kind == schema.InstanceIdentifier) {
-			w.buf = w.buf[:0]
-			w.cborValue(s, node.Value())
-		}
-	}
-	switch {
-	case w.err != nil || s.Kind == schema.Leaf:
-	case node.IsList():
-		const worthAsking = 32
-		if !w.Format.IsCBOR() && node.Len() > worthAsking && !mayBeOpaque(s) {
-			return
-		}
-		for entry := range node.Entries() {
-			w.check(entry)
-		}
-	case node.Opaque().Syntax != 0:
-		w.buf = w.buf[:0]
-		w.opaque(node, 0)
-	default:
-		for _, child := range node.Children() {
-			w.check(child)
-		}
-	}
-}
-
-func mayBeOpaque(s *schema.Node) bool {
-	return s.Kind == schema.Anydata || s.Kind == schema.Anyxml || slices.ContainsFunc(s.Children, mayBeOpaque)
 }
 
 // memberName returns the name of a child in JSON and CBOR. What anydata holds

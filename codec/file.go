@@ -50,20 +50,18 @@ func (d Decoder) newFileReader(data []byte) (*reader, error) {
 // [tree.Error.Position]. For a node that is not there it gives the nearest
 // ancestor that is, or else "". It reads the file again, so ask for all at once.
 func (d Decoder) Locate(file []byte, paths ...schema.Path) []string {
-	positions := make([]string, len(paths))
 	r, err := d.newFileReader(file)
 	if err != nil {
-		return positions
+		return make([]string, len(paths))
 	}
 	r.locator = newLocator(paths)
 	r.datastore(true)
 	r.locator.match(r.locator.root, 0, r.locator.len())
+	offsets := make([]int, len(paths))
 	for i, path := range paths {
-		if offset := r.locator.offset(path); offset >= 0 {
-			positions[i] = r.position(offset)
-		}
+		offsets[i] = r.locator.offset(path)
 	}
-	return positions
+	return r.positions(offsets)
 }
 
 // locator notes where the instances of some schema nodes start.

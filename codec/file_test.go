@@ -106,3 +106,16 @@ func TestLocate(t *testing.T) {
 		}
 	}
 }
+
+func TestLocateCountsOnFromPlaceToPlace(t *testing.T) {
+	f := zoo(t)
+	var paths []schema.Path
+	for _, tag := range []string{"d", "b", "é", "c", "b"} {
+		paths = append(paths, f.path("/zoo:zoo/tag[.='"+tag+"']"))
+	}
+	got := f.decoder(codec.JSON).Locate([]byte("{\"zoo:zoo\":{\"tag\":[\n \"é\",\"b\",\n\n\"c\", \"d\"]}}"), paths...)
+	want := []string{"line 4, column 6", "line 2, column 6", "line 2, column 2", "line 4, column 1", "line 2, column 6"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"strings"
 	"testing"
 
 	"github.com/fxamacker/cbor/v2"
@@ -86,9 +85,9 @@ func (f fixture) checkDocument(from codec.Format, data []byte, root tree.Node) {
 		if err != nil {
 			continue
 		}
-		// The wrapper adds a level. An XPath may name a module that XML cannot declare.
+		// The wrapper adds a level.
 		_, err = codec.Decoder{Model: f.model, Format: to, MaxDepth: 1000}.Node(converted, nil)
-		if err != nil && (to != codec.XML || !strings.Contains(err.Error(), "uses the prefix")) {
+		if err != nil {
 			f.Fatalf("%s: we refuse our own %q: %v", to, converted, err)
 		}
 	}

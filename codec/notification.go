@@ -12,6 +12,7 @@ import (
 const (
 	notificationWrapper = "ietf-restconf:notification"
 	eventTime           = "eventTime"
+	annotatedAncestor   = "the ancestors of a notification cannot be annotated"
 )
 
 // Notification is one event.
@@ -170,7 +171,7 @@ func (r *reader) ancestor(s *schema.Node, more bool, n *Notification) {
 	case step.IsWholeList():
 		r.report(b.start, tree.Errorf(tree.MissingElement, nil, "an entry of list %s lacks a key", s.Name).WithAppTag(tree.MissingKey))
 	case b.metadata != nil:
-		r.refuse(b.start, tree.BadAttribute, "the ancestors of a notification cannot be annotated")
+		r.refuse(b.start, tree.BadAttribute, annotatedAncestor)
 	}
 	if r.truncate(b.mark); s.Kind != schema.Root {
 		r.enclose(firstFault, step)
@@ -198,6 +199,9 @@ func (r *reader) towardNotification(s *schema.Node, n *Notification) {
 		if count != 1 {
 			r.refuse(r.start, tree.InvalidValue, "a notification is in one entry of %s, not in %d", s.Name, count)
 		}
+	case r.xml != nil && len(r.xml.annotations()) > 0:
+		r.refuse(r.start, tree.BadAttribute, annotatedAncestor)
+		r.skip()
 	case r.enter(s.Name):
 		r.ancestor(s, r.nextKey(), n)
 	}

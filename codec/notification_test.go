@@ -56,3 +56,12 @@ func TestNotificationRefusals(t *testing.T) {
 		f.wantRefusal(err, tc.tag, tc.path)
 	}
 }
+
+func TestAttributesOfAncestorsAreNotDropped(t *testing.T) {
+	f := zoo(t)
+	for attribute, tag := range map[string]tree.Tag{`z:note="n"`: tree.BadAttribute, `other="n"`: tree.UnknownAttribute} {
+		_, err := f.decoder(codec.XML).Notification([]byte(`<zoo xmlns="urn:test:zoo" xmlns:z="urn:test:zoo">` +
+			`<pen ` + attribute + `><row>a</row><number>1</number><escaped/></pen></zoo>`))
+		f.wantRefusal(err, tag, "/zoo:zoo")
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/yanggate/yanggate/codec"
+	"github.com/yanggate/yanggate/internal/testmodel"
 	"github.com/yanggate/yanggate/tree"
 )
 
@@ -20,6 +21,19 @@ func TestAnydataWithAModel(t *testing.T) {
 	f.wantBothWays(codec.XML, extra, json,
 		`<extra xmlns="urn:test:zoo"><motto>a</motto><closing><in>5</in></closing><types><enum>low</enum></types></extra>`)
 	f.wantEncoding(codec.JSON, f.decode(codec.CBOR, extra, `{60223: {-21: ["a"]}}`), `{"zoo:extra":{"zoo:tag":["a"]}}`)
+}
+
+func TestNamesakesInAnydataStayOpaque(t *testing.T) {
+	f := fixture{t, testmodel.Parse(t,
+		`module m { yang-version 1.1; namespace "urn:m"; prefix m; anydata any; leaf a { type int8; } container c { leaf a { type int8; } } }`,
+		`{"ietf-sid-file:sid-file": {"module-name": "m", "item": [
+			{"namespace": "data", "identifier": "/m:any", "sid": "60001"}, {"namespace": "data", "identifier": "/m:a", "sid": "60002"},
+			{"namespace": "data", "identifier": "/m:c", "sid": "60003"}, {"namespace": "data", "identifier": "/m:c/a", "sid": "60004"}]}}`)}
+	f.wantEncoding(codec.JSON, f.decode(codec.CBORSID, "", `{60001: {3: 2}}`), `{"m:any":{"m:a":2}}`)
+	const both = `{60001: {1: 1, 3: 2}}`
+	root := f.decode(codec.CBORSID, "", both)
+	f.wantEncoding(codec.CBORSID, root, both)
+	f.wantUnwritable(codec.JSON, root, "key")
 }
 
 func TestOpaqueJSONAndCBORConvert(t *testing.T) {

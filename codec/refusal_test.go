@@ -74,7 +74,7 @@ func jsonRefusals() []refusal {
 		"str": {`1`, `"\u0000"`}, "code": {`"zz1"`, `"ab"`}, "bool": {`"true"`, `1`}, "enum": {`"lo"`, `-2`},
 		"bits": {`"a x"`}, "bin": {`"YQ"`}, "empty": {`null`, `{}`, `""`, `[null,null]`, `[]`},
 		"id": {`"dog"`, `"zoo:animal"`, `"z:cat"`, `":cat"`}, "path": {`"/zoo:nope"`, `"/zoo:zoo/pen"`},
-		"mix": {`1000`, `1.5`, `null`, `{"@type":"string","value":"7"}`},
+		"mix": {`1000`, `1.5`, `null`, `{"a":7}`},
 	} {
 		for _, value := range values {
 			cases = append(cases, refusal{`{"zoo:types":{"` + leaf + `":` + value + `}}`, invalid, "/zoo:types/" + leaf})
@@ -122,7 +122,7 @@ func cborRefusals() []refusal {
 		},
 		"str": {`h'61'`}, "bool": {`1`}, "enum": {`"low"`, `44("low")`, `7`}, "bin": {`"YQ=="`}, "empty": {`[null]`, `undefined`},
 		"bits": {
-			`"a"`, `43("a")`, `h'02'`, `[]`, `[1]`, `[h'01']`, `[h'01', h'02']`, `[1, 1, h'01']`, `[0, h'01']`, `[-1, h'01']`,
+			`"a"`, `43("a")`, `h'02'`, `[1]`, `[h'01']`, `[h'01', h'02']`, `[1, 1, h'01']`, `[0, h'01']`, `[-1, h'01']`,
 			`[536870912, h'01']`, `[18446744073709551615, h'0001']`,
 		},
 		"id":   {`60001`, `60100`, `45(60002)`, `"dog"`},
@@ -149,6 +149,8 @@ func xmlRefusals() []refusal {
 		{`<zoo xmlns="urn:test:zoo" xmlns="urn:test:zoo"/>`, malformed, "/"},
 		{inZoo(`<name>&#xD83D;&#xDE00;</name>`), malformed, "/zoo:zoo/name"},
 		{inZoo(`<name>&#55357;</name>`), malformed, "/zoo:zoo/name"},
+		{inZoo(`<name xmlns:z="urn:test:zoo" z:note="&#xD83D;">a</name>`), malformed, "/zoo:zoo"},
+		{inZoo(`<blob><a b="&#55357;"/></blob>`), malformed, "/zoo:zoo/blob"},
 		{inZoo(`<blob><?xml version="1.0"?></blob>`), malformed, "/zoo:zoo/blob"},
 		{inZoo("<blob><!-- \x01 --></blob>"), malformed, "/zoo:zoo/blob"},
 		{inZoo(`<blob><a xmlns:b=""/></blob>`), malformed, "/zoo:zoo/blob"},

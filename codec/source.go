@@ -3,6 +3,7 @@ package codec
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/yanggate/yanggate/internal/textfile"
@@ -113,20 +114,43 @@ func (in *input) enclose(first int, step schema.Step) {
 	}
 }
 
-func (in *input) position(offset int) string {
-	if in.Format.IsCBOR() {
-		return "byte " + strconv.Itoa(offset)
+// positions words each of offsets, with "" for a negative one. It reads the text
+// once, however many they are.
+func (in *input) positions(offsets []int) []string {
+	words := make(map[int]string, len(offsets))
+	done, line, column := 0, 1, 1
+	for _, offset := range slices.Compact(slices.Sorted(slices.Values(offsets))) {
+		switch {
+		case offset < 0:
+		case in.Format.IsCBOR():
+			words[offset] = "byte " + strconv.Itoa(offset)
+		default:
+			lines, columns := textfile.Position(in.data[done:], offset-done)
+			if lines > 1 {
+				column = 1
+			}
+			done, line, column = min(offset, len(in.data)), line+lines-1, column+columns-1
+			words[offset] = fmt.Sprintf("line %d, column %d", line, column)
+		}
 	}
-	line, column := textfile.Position(in.data, offset)
-	return fmt.Sprintf("line %d, column %d", line, column)
+	positions := make([]string, len(offsets))
+	for i, offset := range offsets {
+		positions[i] = words[offset]
+	}
+	return positions
 }
 
 // errors returns every refusal, with paths that start with base.
 func (in *input) errors(base schema.Path) tree.Errors {
-	var list tree.Errors
-	for _, f := range in.faults {
-		f.Path, f.Position = base.Append(f.Path...), in.position(f.offset)
-		list = append(list, f.Error)
+	if len(in.faults) == 0 {
+		return nil
+	}
+	list, offsets := make(tree.Errors, len(in.faults)), make([]int, len(in.faults))
+	for i, f := range in.faults {
+		list[i], offsets[i] = f.Error, f.offset
+	}
+	for i, position := range in.positions(offsets) {
+		list[i].Path, list[i].Position = base.Append(list[i].Path...), position
 	}
 	return list
 }

@@ -24,10 +24,16 @@ func fromLatin1(data []byte) []byte {
 
 var surrogateReference = regexp.MustCompile(`&#(x0*[dD][89a-fA-F][0-9a-fA-F]{2}|0*5(529[6-9]|5[3-9]\d\d|6\d{3}|7[0-2]\d\d|73[0-3]\d|734[0-3]));`)
 
-// checkReferences refuses half a surrogate pair, which encoding/xml turns into U+FFFD.
+// checkReferences checks text, unless it is a CDATA section, which has none.
 func (s *xmlSource) checkReferences(text []byte, start int) {
-	raw := s.data[start:s.pos]
-	if bytes.Contains(text, []byte("\uFFFD")) && raw[0] != '<' && surrogateReference.Match(raw) {
+	if bytes.Contains(text, []byte("\uFFFD")) && s.data[start] != '<' {
+		s.refuseSurrogates(start)
+	}
+}
+
+// refuseSurrogates finds half a surrogate pair, which encoding/xml turns into U+FFFD.
+func (s *xmlSource) refuseSurrogates(start int) {
+	if surrogateReference.Match(s.data[start:s.pos]) {
 		s.malformed(start, "malformed XML: a character reference names half of a UTF-16 surrogate pair")
 	}
 }

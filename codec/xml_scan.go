@@ -5,6 +5,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -142,6 +143,9 @@ func (s *xmlSource) checkAttributes(attributes []xml.Attr, start int) {
 			s.malformed(start, "malformed XML: attribute %s is given twice", quote(a.Name.Local))
 		}
 		seen[a.Name] = true
+	}
+	if slices.ContainsFunc(attributes, func(a xml.Attr) bool { return strings.Contains(a.Value, "\uFFFD") }) {
+		s.refuseSurrogates(start)
 	}
 }
 

@@ -104,9 +104,9 @@ func (t *xmlTokens) plain(data []byte) (kind xmlTokenKind, size int) {
 
 // plainName and plainAttribute return where they end, or 0.
 func (t *xmlTokens) plainName(data []byte, start int) (name xml.Name, end int) {
-	if end = endOfWord(data, start); end > start && hasAt(data, end, ':') {
+	if end = start + identifierLength(data[start:]); end > start && hasAt(data, end, ':') {
 		name.Space, start = t.word(data[start:end]), end+1
-		end = endOfWord(data, start)
+		end = start + identifierLength(data[start:])
 	}
 	if end == start {
 		return name, 0
@@ -139,16 +139,6 @@ func (t *xmlTokens) word(text []byte) string {
 		}
 	}
 	return word
-}
-
-func endOfWord(data []byte, start int) int {
-	for i := start; i < len(data); i++ {
-		c := data[i]
-		if isLetter := c|0x20 >= 'a' && c|0x20 <= 'z' || c == '_'; !isLetter && (i == start || !isDigit(c) && c != '-' && c != '.') {
-			return i
-		}
-	}
-	return len(data)
 }
 
 func hasAt(data []byte, i int, c byte) bool { return i < len(data) && data[i] == c }

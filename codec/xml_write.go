@@ -95,9 +95,9 @@ func (w *writer) xmlElement(node tree.Node, inherited *schema.Module) {
 	w.xmlStart(s.Name, namespaceOf(s, inherited))
 	w.prefixes = w.prefixes[:0]
 	for _, a := range node.Annotations() {
-		w.xmlAttribute(a)
+		w.xmlAttribute(s, a)
 	}
-	value := w.xmlQualify(node.Value(), s.Module.Model)
+	value := w.xmlQualify(s, node.Value())
 	w.buf = append(w.buf, '>')
 	start := len(w.buf)
 	switch {
@@ -118,13 +118,13 @@ func (w *writer) xmlElement(node tree.Node, inherited *schema.Module) {
 	}
 }
 
-func (w *writer) xmlAttribute(a tree.Annotation) {
+func (w *writer) xmlAttribute(s *schema.Node, a tree.Annotation) {
 	module := a.Schema.Module
 	namespace := module.Namespace
 	if module.Name == defaultsModule {
 		namespace = defaultsNamespace
 	}
-	prefix, value := w.declare(module.Prefix, namespace), w.xmlQualify(a.Value, module.Model)
+	prefix, value := w.declare(module.Prefix, namespace), w.xmlQualify(s, a.Value)
 	w.buf = append(append(append(w.buf, ' '), prefix...), ':')
 	w.buf = append(append(w.buf, a.Schema.Name...), '=', '"')
 	w.buf = append(value.append(w.buf, true), '"')
@@ -137,8 +137,8 @@ type xmlText struct {
 	plain  schema.Value // if set, a value that needs neither prefixes nor escapes
 }
 
-// xmlQualify declares the prefixes that value needs, in the start tag being written.
-func (w *writer) xmlQualify(value schema.Value, model *schema.Model) xmlText {
+// xmlQualify declares the prefixes that value needs, in the start tag of s.
+func (w *writer) xmlQualify(s *schema.Node, value schema.Value) xmlText {
 	t := value.Type()
 	if t == nil {
 		return xmlText{}
@@ -148,12 +148,12 @@ func (w *writer) xmlQualify(value schema.Value, model *schema.Model) xmlText {
 		id := value.Identity()
 		return xmlText{prefix: w.prefix(id.Module), text: id.Name}
 	case schema.InstanceIdentifier:
-		name := func(s *schema.Node) string { return w.prefix(s.Module) + ":" + s.Name }
-		key := func(key schema.Value) string { return w.xmlQualify(key, model).String() }
+		name := func(step *schema.Node) string { return w.prefix(step.Module) + ":" + step.Name }
+		key := func(key schema.Value) string { return w.xmlQualify(s, key).String() }
 		return xmlText{text: value.Path().Format(name, key)}
 	case schema.String, schema.Enumeration:
 		if t.XPath {
-			return xmlText{text: xpathToXML(value.String(), model, w.prefix)}
+			return xmlText{text: w.xpathToXML(s, value.String())}
 		}
 		return xmlText{text: value.String()}
 	default:

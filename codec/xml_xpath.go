@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/yanggate/yanggate/schema"
@@ -11,40 +12,37 @@ import (
 // before it; in XML every name has a prefix.
 
 func xpathFromXML(text string, resolve func(prefix string) *schema.Module) (string, error) {
-	var err error
-	converted := xpathRewriter{
-		resolve: func(prefix string) *schema.Module {
-			module := resolve(prefix)
-			if module == nil && err == nil {
-				err = badValue(text, "uses the prefix "+quote(prefix)+", which stands for no loaded module")
-			}
-			return module
-		},
-		resolveInLiteral: resolve,
-		spell:            func(module *schema.Module) string { return module.Name },
-		omitInherited:    true,
-	}.rewrite(text)
-	return converted, err
+	x := xpathRewriter{resolve: resolve, spell: func(module *schema.Module) string { return module.Name }, omitInherited: true}
+	converted, unknown := x.rewrite(text)
+	if unknown != "" {
+		return "", badValue(text, "uses the prefix "+quote(unknown)+", which stands for no loaded module")
+	}
+	return converted, nil
 }
 
-func xpathToXML(text string, model *schema.Model, prefix func(*schema.Module) string) string {
-	return xpathRewriter{resolve: model.Module, resolveInLiteral: model.Module, spell: prefix}.rewrite(text)
+// xpathToXML converts a value of s, and declares its prefixes.
+func (w *writer) xpathToXML(s *schema.Node, text string) string {
+	converted, unknown := xpathRewriter{resolve: s.Module.Model.Module, spell: w.prefix}.rewrite(text)
+	if unknown != "" {
+		w.unwritable(s, "its XPath names the module %s, which is not loaded and so has no namespace", quote(unknown))
+	}
+	return converted
 }
 
 // xpathRewriter respells the prefixes of an expression and leaves all else as it is.
 type xpathRewriter struct {
-	resolve          func(prefix string) *schema.Module
-	resolveInLiteral func(prefix string) *schema.Module
-	spell            func(*schema.Module) string
-	omitInherited    bool
+	resolve       func(prefix string) *schema.Module
+	spell         func(*schema.Module) string
+	omitInherited bool
 
 	out          []byte
+	unknown      string           // the first prefix of a name that stands for no module
 	current      *schema.Module   // of the last step
 	outer        []*schema.Module // of the steps whose predicates are open
 	afterOperand bool             // so a name is an operator (XPath 1.0, Section 3.7)
 }
 
-func (x xpathRewriter) rewrite(text string) string {
+func (x xpathRewriter) rewrite(text string) (rewritten, unknown string) {
 	for text != "" {
 		var used int
 		switch c := text[0]; {
@@ -57,7 +55,7 @@ func (x xpathRewriter) rewrite(text string) string {
 		}
 		text = text[used:]
 	}
-	return string(x.out)
+	return string(x.out), x.unknown
 }
 
 // literal respells an identity, as in derived-from(type, 'ianaift:other').
@@ -68,7 +66,7 @@ func (x *xpathRewriter) literal(text string) int {
 		used++
 	}
 	if prefix, name, _ := strings.Cut(content, ":"); isIdentifier(prefix) {
-		if module := x.resolveInLiteral(prefix); module != nil && module.Identity(name) != nil {
+		if module := x.resolve(prefix); module != nil && module.Identity(name) != nil {
 			x.out, done = append(append(x.out, text[0]), x.spell(module)...), 1+len(prefix)
 		}
 	}
@@ -95,7 +93,7 @@ func (x *xpathRewriter) name(text string) int {
 		if module = x.resolve(name); module != nil {
 			name = local[:length]
 		} else {
-			name = text[:used]
+			name, x.unknown = text[:used], cmp.Or(x.unknown, name)
 		}
 	}
 	if module != nil && (!x.omitInherited || module != x.current || name == "*") {
