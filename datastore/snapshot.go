@@ -56,12 +56,13 @@ func (s Snapshot) Read(ctx context.Context, q Query) (Result, error) {
 	if s.isPlain(trees, q) {
 		result.Node = trees.Config.Find(q.Path)
 	}
-	if result.Node.Exists() {
+	switch {
+	case result.Node.Exists():
 		result.Version = Version{Config: result.Node, Modified: s.revision.times.visibleTo(s.rules, q.Path)}
-	} else if q.Page.isAll() {
+	case q.Page.isAll():
 		result.Node, err = s.nodeAt(trees, q, q.Path)
 		result.Version = versionOf(trees.Config, s.revision.times, s.rules, q.Path)
-	} else {
+	default:
 		result, err = s.page(trees, q)
 	}
 	if err != nil {
