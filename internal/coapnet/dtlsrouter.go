@@ -1,10 +1,12 @@
 package coapnet
 
 import (
+	"bytes"
 	"crypto/rand"
 	"net"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pion/dtls/v3/pkg/protocol"
@@ -169,6 +171,8 @@ type dtlsLink struct {
 	deadline  *deadline.Deadline
 	closed    chan struct{}
 	closeOnce sync.Once
+
+	lastFlight atomic.Pointer[[]byte] // our ChangeCipherSpec and Finished
 }
 
 func (l *dtlsLink) origin() net.Addr { return routeAddress{l.route} }
@@ -179,6 +183,7 @@ func (l *dtlsLink) deliver(from route, data []byte) {
 		return
 	}
 	if l.secured {
+		l.repeatLastFlight(data)
 		if data = protectedRecords(data); len(data) == 0 {
 			return
 		}
@@ -187,6 +192,16 @@ func (l *dtlsLink) deliver(from route, data []byte) {
 	select {
 	case l.inbox <- arrival{routeAddress{from}, data}:
 	default:
+	}
+}
+
+// repeatLastFlight answers a client that still sends its part of the handshake, as
+// it has lost the end of ours (RFC 6347, Section 4.2.4). pion cannot: it is not shown
+// the cleartext, and its own client repeats a Finished under a used sequence number.
+func (l *dtlsLink) repeatLastFlight(received []byte) {
+	flight := l.lastFlight.Load()
+	if flight != nil && protocol.ContentType(received[0]) == protocol.ContentTypeHandshake && inClear(received) && len(*flight) <= 3*len(received) {
+		_ = l.route.write(*flight) // if this is lost too, the client asks again
 	}
 }
 
@@ -209,6 +224,9 @@ func (l *dtlsLink) WriteTo(data []byte, to net.Addr) (int, error) {
 	}
 	if startsHandshakeMessage(data, dtlshandshake.TypeServerHello) {
 		l.handshake.answered.Store(true)
+	}
+	if protocol.ContentType(data[0]) == protocol.ContentTypeChangeCipherSpec {
+		l.lastFlight.Store(new(bytes.Clone(data)))
 	}
 	return len(data), to.(routeAddress).write(data)
 }

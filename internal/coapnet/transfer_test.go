@@ -114,6 +114,21 @@ func TestLossyLinkCarriesLargeBodiesOnce(t *testing.T) {
 	}
 }
 
+// About one seed in six loses the server's last flight.
+func TestHandshakeOutlastsLoss(t *testing.T) {
+	t.Parallel()
+	ca := newAuthority(t)
+	server := coapnet.NewServer(newApp(letters(1, 10)), coapnet.Options{Timing: coaptest.Timing()})
+	address := listen(t, server, coapnet.DTLS, anyPort, ca.credentials())
+	for seed := range uint64(40) {
+		relay := coaptest.NewRelay(t, address, coaptest.Lossy(seed))
+		client := newClient(t, coapnet.DTLS, relay.Addr(), ca.admit(coapnet.DTLS, coapnet.ClientOptions{Timing: coaptest.Timing()}))
+		if got := do(t, client, request(codes.GET, "state", nil), codes.Content); !bytes.Equal(got.Payload, letters(1, 10)) {
+			t.Errorf("seed %d: the reply is %q", seed, got.Payload)
+		}
+	}
+}
+
 func TestLossyLinkRunsEachEditOnce(t *testing.T) {
 	t.Parallel()
 	const clients, edits = 4, 1000
