@@ -19,6 +19,7 @@ func TestOtherSpellings(t *testing.T) {
 	}{
 		{codec.JSON, "\uFEFF {\r\n\t\"zoo:motto\" : \"\\u00e9\\/\\ud83d\\ude00\" } ", `{"zoo:motto":"é/😀"}`},
 		{codec.JSON, `{"ietf-restconf:data":{"zoo:motto":"a"}}`, `{"zoo:motto":"a"}`},
+		{codec.JSON, types(`"i8":-0.0`), types(`"i8":0`)},
 		{codec.JSON, types(`"id":"cat","empty":[ null ],"i64":"+07","dec":"1","i8":-0`), types(`"i8":0,"i64":"7","dec":"1.0","empty":[null],"id":"zoo:cat"`)},
 		{codec.JSON, `{"zoo:zoo":{"pen":[],"tag":[]}}`, `{"zoo:zoo":{}}`},
 		{codec.CBOR, `55799({_ 60200: {_ 2: [_ x'7F61616162FF']}})`, `{"zoo:zoo":{"tag":["ab"]}}`},

@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"bytes"
 	"math/big"
 	"strconv"
 	"strings"
@@ -99,9 +100,13 @@ func (s *jsonSource) value(t *schema.Type, module *schema.Module) (schema.Value,
 }
 
 // withoutExponent spells out an integer such as 1.5e3: RFC 7951, Section 6.1 asks
-// only for a JSON number. Any other number is returned as it is.
+// only for a JSON number. So it does for 0.0, which other validators take as well.
+// Any other number is returned as it is.
 func withoutExponent(number []byte) []byte {
 	const longest = 40 // of the text and of the exponent, so that the arithmetic stays small
+	if len(number) > 2 && len(bytes.Trim(number, "-0.")) == 0 {
+		return []byte("0")
+	}
 	for i, c := range number {
 		if c != 'e' && c != 'E' {
 			continue

@@ -40,6 +40,8 @@ type compiler struct {
 	leafOrder []*leaf
 	templates map[*Node]string // "module:name" of the yang-data that holds a top node
 	removals  map[childKey]*yangstmt.Statement
+
+	dateAndTime func(string) (string, error) // nil without Options.UTCOffset
 }
 
 func newCompiler(set *yangset.Set, features map[string][]string) *compiler {

@@ -89,7 +89,11 @@ func (c *compiler) typedef(def *yangstmt.Statement) *derived {
 		}
 		d, module := base.clone(), c.set.ModuleOf(def).Name
 		d.Name, d.XPath = module+":"+def.Arg, d.XPath || def.Arg == "xpath1.0"
-		if form := canonical.For(module, def.Arg); form != nil && d.Kind == String {
+		form := canonical.For(module, def.Arg)
+		if d.Name == "ietf-yang-types:date-and-time" {
+			form = c.dateAndTime
+		}
+		if form != nil && d.Kind == String {
 			d.canonical = form
 		}
 		if stmt := def.Subs.First("default"); stmt != nil {

@@ -4,6 +4,7 @@ import (
 	"io/fs"
 
 	"github.com/yanggate/yanggate/internal/builtin"
+	"github.com/yanggate/yanggate/internal/canonical"
 	"github.com/yanggate/yanggate/internal/yangset"
 )
 
@@ -19,6 +20,9 @@ type Options struct {
 	// Features lists the enabled features by module. A module that is not in it
 	// has all of its features enabled, as has one whose list holds "*".
 	Features map[string][]string
+	// UTCOffset, such as "+02:00", is the offset in which date-and-time values are
+	// canonical (RFC 6991, Section 3). Without one they stay as written.
+	UTCOffset string
 	// FS, if set, holds the paths in Yang and SID. YangPath is always on disk.
 	FS fs.FS
 	// Isolated keeps $YANG_MODPATH and the system's folders out of the search.
@@ -44,6 +48,11 @@ func Load(options Options) (*Model, error) {
 		return nil, err
 	}
 	c := newCompiler(set, options.Features)
+	if options.UTCOffset != "" {
+		if c.dateAndTime, err = canonical.DateAndTime(options.UTCOffset); err != nil {
+			return nil, err
+		}
+	}
 	var sidFiles []yangset.SIDFile
 	if !options.IgnoreSIDFiles {
 		sidFiles, err = set.SIDFiles(where)

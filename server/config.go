@@ -32,6 +32,8 @@ type Config struct {
 	Data     []string            `key:"data,path"`
 	Demo     bool                `key:"demo"`
 	Lenient  bool                `key:"lenient"`
+	// UTCOffset has the meaning that it has in [schema.Options].
+	UTCOffset string `key:"utc-offset"`
 	// FS, if set, holds the paths in Yang, SID and Data.
 	FS fs.FS
 
@@ -155,7 +157,7 @@ func ReadConfig(path string) (Config, error) {
 
 // ModelOptions returns what [schema.Load] needs to load the configuration's model.
 func (c Config) ModelOptions() (schema.Options, error) {
-	options := schema.Options{Yang: c.Yang, YangPath: c.YangPath, SID: c.SID, Features: c.Features, FS: c.FS}
+	options := schema.Options{Yang: c.Yang, YangPath: c.YangPath, SID: c.SID, Features: c.Features, UTCOffset: c.UTCOffset, FS: c.FS}
 	if c.Demo {
 		if len(c.Yang)+len(c.SID) > 0 {
 			return options, errors.New("--demo brings its own model, and cannot be combined with --yang or --sid")

@@ -2,8 +2,8 @@
 // and ietf-yang-types (RFC 6991, RFC 9911) define in their descriptions, where a
 // YANG compiler cannot see them.
 //
-// Dates and times stay as written, because their canonical form depends on the
-// time zone of a device. So does uri, whose normalization depends on its scheme.
+// The form of date-and-time depends on a device's offset to UTC, so [DateAndTime]
+// makes it. A uri stays as written, since its normalization depends on its scheme.
 package canonical
 
 import "strings"

@@ -39,7 +39,7 @@ type verdict struct {
 
 func newGateway(t *testing.T, m modules) *gateway {
 	t.Helper()
-	model, err := schema.Load(schema.Options{Yang: append(typeModules(t), m.files...), YangPath: m.folders, Isolated: true})
+	model, err := schema.Load(schema.Options{Yang: append(typeModules(t), m.files...), YangPath: m.folders, UTCOffset: "+00:00", Isolated: true})
 	if err != nil {
 		t.Fatal(err)
 	}

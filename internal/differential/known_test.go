@@ -38,8 +38,6 @@ func knownVerdict(d document, ours verdict, theirs answer) string {
 		return "space around a number"
 	case says(`"0x\d+" is not an integer, which u?int64`):
 		return "octal or hexadecimal"
-	case says(`"-?0\.0" (fits no member of the union: )?is not an integer`):
-		return "zero with a fraction"
 	case ours.root.Exists() && !slices.ContainsFunc(ours.faults, func(e *tree.Error) bool { return !lacksKeySource(d, ours, e) }):
 		return "absent key source"
 	}
@@ -94,8 +92,10 @@ func knownValue(m mismatch) string {
 		return "upper case"
 	case m.schema.Type.Concrete[0].Kind <= schema.Uint64 && theirs == asOctal(ours):
 		return "octal or hexadecimal"
-	case hasTypedef(`^ietf-yang-types:date-and-time$`) && !areOtherInstants(ours, theirs):
-		return "time zone"
+	case hasTypedef(`^ietf-yang-types:date-and-time$`) && !isInstant(ours):
+		return "no such time"
+	case hasTypedef(`^ietf-yang-types:date-and-time$`) && regexp.MustCompile(`(Z|-00:00)$`).MatchString(ours) && !areOtherInstants(ours, theirs):
+		return "unknown offset"
 	}
 	return ""
 }
@@ -112,8 +112,13 @@ func inHexadecimal(text string) string {
 	return address.String() + text[end:]
 }
 
-// areOtherInstants is false for a date that does not exist, which the type's
-// pattern lets through and yanglint turns into another.
+// isInstant is false for a time that does not exist, which the type's pattern
+// lets through and yanglint turns into another.
+func isInstant(text string) bool {
+	_, err := time.Parse(time.RFC3339, text)
+	return err == nil
+}
+
 func areOtherInstants(ours, theirs string) bool {
 	a, errA := time.Parse(time.RFC3339, ours)
 	b, errB := time.Parse(time.RFC3339, theirs)
