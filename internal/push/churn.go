@@ -49,7 +49,7 @@ func (c *churn) beyond(net []edit, root tree.Node) []edit {
 			continue
 		}
 		switch node := root.Find(e.path); {
-		case isAbsent(node):
+		case node.IsVoid():
 			e.operation = opDelete
 		case e.operation == opInsert || e.operation == opMove:
 			e.after = predecessor(root, e.path)

@@ -134,7 +134,7 @@ func (f *filter) apply(root tree.Node) (tree.Node, error) {
 		switch node := root.Find(path); {
 		case len(path) == 0:
 			return root, nil
-		case isAbsent(node): // a default that this datastore does not report
+		case node.IsVoid(): // a default that this datastore does not report
 		case !path.Last().Node.IsKey():
 			selected, err = selected.Put(path, node)
 		case !selected.Find(path).Exists():

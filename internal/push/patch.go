@@ -38,7 +38,7 @@ func edits(before, after tree.Node, f *filter) []edit {
 	for i, c := range changes {
 		e := edit{path: c.Path, value: c.New}
 		switch placed := c.Placed && isUserOrdered(c.Path.Last().Node); {
-		case c.IsMove() && (!placed || needless[i]), isAbsent(c.Old) && isAbsent(c.New):
+		case c.IsMove() && (!placed || needless[i]), c.Old.IsVoid() && c.New.IsVoid():
 			continue
 		case c.IsMove():
 			e.operation, e.value, e.after = opMove, tree.Node{}, c.After

@@ -10,8 +10,6 @@ import (
 // isUserOrdered is false for state, where the statement means nothing (RFC 7950, Section 7.7.7).
 func isUserOrdered(s *schema.Node) bool { return s.OrderedByUser && s.Config }
 
-func isAbsent(node tree.Node) bool { return !node.Exists() || node.IsVoid() }
-
 // wholeList returns the path of the list in which path ends.
 func wholeList(path schema.Path) schema.Path {
 	return path.Parent().Append(schema.Step{Node: path.Last().Node})
@@ -66,7 +64,7 @@ func replace(root tree.Node, path schema.Path, node tree.Node, stays func(schema
 	switch {
 	case len(path) == 0 && node.Exists():
 		return node, nil
-	case !isAbsent(node):
+	case !node.IsVoid():
 		return root.Put(path, node)
 	case !root.Find(path).Exists():
 		return root, nil

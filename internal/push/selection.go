@@ -161,7 +161,7 @@ func (s *selection) findChanges(ctx context.Context, whole datastore.Snapshot) (
 		}
 		s.stored[i] = now
 		// Where nothing is stored, defaults come and go with the ancestors.
-		if before == nil || !s.rules.Equal(rulesBefore) || isAbsent(before[i]) || isAbsent(now) {
+		if before == nil || !s.rules.Equal(rulesBefore) || before[i].IsVoid() || now.IsVoid() {
 			changed = append(changed, s.scopes[i])
 			continue
 		}
